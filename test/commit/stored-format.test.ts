@@ -1,4 +1,4 @@
-// The files in version-1/ are what the first release stored. Every later one must read them, so never change them.
+// The files in releases/f4f34c3/commits are what the first release stored. Every later one must read them.
 import { readFileSync } from 'node:fs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { commitJob, MemoryFileSystem, openContinuous, readManifest, recover, verify } from '../../src/index.js';
@@ -6,7 +6,9 @@ import { visibleTexts } from '../support/memory.js';
 import { byPath, saveFiles } from './support.js';
 
 function load(name: string) {
-  const { files, receipt } = JSON.parse(readFileSync(new URL(`version-1/${name}.json`, import.meta.url), 'utf8'));
+  const { files, receipt } = JSON.parse(
+    readFileSync(new URL(`../releases/f4f34c3/commits/${name}.json`, import.meta.url), 'utf8'),
+  );
   const fileSystem = new MemoryFileSystem();
   for (const [path, text] of Object.entries<string>(files)) fileSystem.writeFile(`/out/${path}`, text);
   // By then, the jobs that wrote it count as dead, unless they are distributed.
