@@ -172,9 +172,7 @@ export default [
     async run({ runs }) {
       const node = { name: 'node -e 0', command: [process.execPath, '-e', '0'] };
       const [partfile, synced] = ours(eventsFile(10), [], {});
-      const bundle = partfile.command.with(1, PARTFILE[1].replace(/main\.cjs$/, 'command.cjs'));
-      const uncached = { name: 'partfile, no code cache', command: bundle, read: {} };
-      const results = await compare([partfile, synced, uncached, node], { runs: runs * 7 });
+      const results = await compare([partfile, synced, node], { runs: runs * 7 });
       const ratio = results.partfile.seconds / results[node.name].seconds;
       return { results, targets: [atMost('at most 2.5× the time of node -e 0', ratio, 2.5)] };
     },

@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { hasCode, PartfileError } from '../errors.js';
 import { suggestName } from '../suggest.js';

@@ -7,7 +7,6 @@ import type { Codec } from '../codec/codec.js';
 import { toPartfileError } from '../errors.js';
 import type { FormatOptions } from '../format/format-options.js';
 import { usageError, type Arguments } from './arguments.js';
-import { importModule } from './import-module.js';
 
 export function namesModule(text: string): boolean {
   return /[/\\]|\.[cm]?[jt]s$/.test(text);
@@ -17,7 +16,7 @@ export async function defaultExportOf(path: string): Promise<unknown> {
   if (!existsSync(path)) throw usageError(`there is no module "${path}"`, 'Give its path from the current directory.');
   let exported: unknown;
   try {
-    ({ default: exported } = (await importModule(pathToFileURL(resolve(path)).href)) as { default?: unknown });
+    ({ default: exported } = (await import(pathToFileURL(resolve(path)).href)) as { default?: unknown });
   } catch (error) {
     throw toPartfileError(error, 'USER_CODE_FAILED', 'loading the module failed', { path });
   }

@@ -1,15 +1,17 @@
 // The package as a user gets it: from a fresh clone, a tarball or a git URL, outside the checkout.
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import { parse } from 'csv-parse/sync';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { condaEnvironment, npmPackage } from '../interop/support/tools.mjs';
 import { PROJECT_ROOT, run, runOrFail } from '../support/command.js';
 import { visibleFiles } from '../support/temporary.js';
 
 const root = mkdtempSync(join(tmpdir(), 'partfile-package-'));
 const clone = join(root, 'clone');
-const { version } = JSON.parse(readFileSync(join(PROJECT_ROOT, 'package.json'), 'utf8'));
+const { version, engines } = JSON.parse(readFileSync(join(PROJECT_ROOT, 'package.json'), 'utf8'));
 const tarball = join(clone, `partfile-${version}.tgz`);
 
 // What `npm run` sets would point the installs at this checkout.
@@ -57,6 +59,7 @@ it('names no registry in the lock file', () => {
 const MAIN_JOB = `
   const format = new CsvOutputFormat({ partitionBy: 'city', charset: 'GBK', codec: 'gzip' });
   save(readRecords('in.csv'), process.argv[2], format);`;
+const CODECS = ['deflate', 'snappy', 'lz4', 'snappy-framed', 'lz4-frame', 'zstd', 'bzip2'];
 const NAMES = '{ CsvOutputFormat, readRecords, save }';
 const FILES = {
   'package.json': '{ "name": "outside", "private": true, "type": "module" }',
@@ -99,7 +102,7 @@ describe.each([
   it(`writes and reads every codec, with the ${hasAddOns ? 'native' : 'fallback'} LZ4`, () => {
     const loading = run(process.execPath, ['-e', "require('lz4/build/Release/lz4.node')"], { cwd });
     expect(loading.status === 0, loading.stderr).toBe(hasAddOns);
-    for (const codec of ['deflate', 'snappy', 'lz4', 'snappy-framed', 'lz4-frame', 'zstd', 'bzip2']) {
+    for (const codec of CODECS) {
       partfile(`write big.txt -o ${codec} --codec ${codec}`);
       expect(partfile(`cat ${codec}`) === FILES['big.txt'], codec).toBe(true);
     }
@@ -126,6 +129,64 @@ describe.each([
       env: noS3,
     });
     expect([status, stderr]).toEqual([1, expect.stringContaining('npm install @aws-sdk/client-s3')]);
+  });
+});
+
+describe('on each line of Node', () => {
+  const cwd = join(root, 'nodes');
+  const floors = engines.node.match(/\d+\.\d+\.\d+/g);
+  const levels = ['省级', '地级', '县级'];
+  const rows = Array.from({ length: 6000 }, (_, n) => `${110000 + n},东城区${n},${levels[n % 3]}\n`);
+  // A table of China's administrative divisions (GB/T 2260) may be given as a second, real input.
+  const inputs = [join(cwd, 'divisions.csv'), ...(process.env.DIVISIONS_CSV ? [process.env.DIVISIONS_CSV] : [])];
+
+  beforeAll(() => {
+    mkdirSync(cwd);
+    for (const [name, text] of Object.entries(FILES)) writeFileSync(join(cwd, name), text);
+    writeFileSync(inputs[0], `code,name,level_name\n${rows.join('')}`);
+    inside(cwd, 'npm', 'install', tarball);
+  });
+
+  describe.each([...floors, '24.14', '26.10'])('%s', (release) => {
+    let bin: string;
+    const under = (program: string, ...args: string[]) =>
+      runOrFail(program, args, { cwd, env: { ...env, PATH: `${bin}:${env.PATH}` } }).stdout;
+    const partfile = (...args: string[]) => under(join(cwd, 'node_modules/.bin/partfile'), ...args);
+
+    beforeAll(() => {
+      // conda-forge has no build of the oldest release, so that one is the official binary as packaged for npm.
+      bin =
+        release === floors[0]
+          ? join(npmPackage(`node-${process.platform}-${process.arch}`, release), 'bin')
+          : condaEnvironment(`nodejs=${release}`);
+      expect(under('env', 'node', '--version')).toContain(`v${release}`);
+    });
+
+    it.each(inputs.map((path) => [basename(path), path]))('the command splits %s', (name, path) => {
+      const out = join(cwd, `${release}-${name}`);
+      partfile('write', path, '-o', out, '--partition-by', 'level_name', '--charset', 'GBK', '--codec', 'gzip');
+      const written = visibleFiles(out).flatMap((file) => {
+        const level_name = /^level_name=(.*)\/part-00000\.gz$/.exec(file)![1];
+        const found = parse<any>(fromGbk(gunzipSync(readFileSync(join(out, file)))), { columns: true });
+        return found.map((row) => ({ ...row, level_name: level_name.replace('__HIVE_DEFAULT_PARTITION__', '') }));
+      });
+      const sorted = (table: any[]) => table.map((row) => JSON.stringify(Object.entries(row).sort())).sort();
+      expect(sorted(written)).toEqual(sorted(parse(readFileSync(path), { columns: true, bom: true })));
+      partfile('verify', out);
+    });
+
+    it('the library loads by import and by require, and every codec works', () => {
+      for (const job of ['job.mjs', 'job.cjs']) {
+        under('env', 'node', job, `${release}-${job}`);
+        expect(partfile('cat', `${release}-${job}`)).toBe(
+          'id,item,city\n002,大米,上海\n001,绿茶,北京\n003,陈醋,北京\n',
+        );
+      }
+      for (const codec of CODECS) {
+        partfile('write', 'big.txt', '-o', `${release}-${codec}`, '--codec', codec);
+        expect(partfile('cat', `${release}-${codec}`) === FILES['big.txt'], codec).toBe(true);
+      }
+    });
   });
 });
 

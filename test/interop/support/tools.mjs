@@ -79,6 +79,23 @@ export function sparkClasspath() {
   return join(home.trim(), 'jars', '*');
 }
 
+/** The `bin` directory of a conda-forge environment that holds this package. */
+export function condaEnvironment(requirement) {
+  const directory = cached('conda', requirement, (into) => {
+    const args = ['create', '-y', '-q', '-p', join(into, 'env'), '--override-channels', '-c', 'conda-forge'];
+    exec('micromamba', [...args, requirement], 'install micromamba.');
+  });
+  return join(directory, 'env/bin');
+}
+
+/** The directory of an npm package, installed without running its scripts. */
+export function npmPackage(name, version) {
+  const directory = cached('npm', `${name}@${version}`, (into) =>
+    exec('npm', ['install', '--prefix', into, '--ignore-scripts', `${name}@${version}`], 'install npm.'),
+  );
+  return join(directory, 'node_modules', name);
+}
+
 /** Makes sure that `program` is on the path, installing its Debian package where that is possible. */
 export function requireProgram(program, debianPackage = program) {
   const isPresent = () => process.env.PATH.split(delimiter).some((directory) => existsSync(join(directory, program)));
