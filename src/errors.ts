@@ -118,6 +118,16 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is Partfil
   return error instanceof PartfileError && codes.includes(error.code);
 }
 
+/** The result of `work`, or undefined if it fails with one of these codes; with any failure, if none is given. */
+export async function unlessFailing<T>(work: T | PromiseLike<T>, ...codes: ErrorCode[]): Promise<T | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (codes.length === 0 || hasCode(error, ...codes)) return undefined;
+    throw error;
+  }
+}
+
 /** Whether the fault lies in one record, so that the writer that raised it is still usable. */
 export function isRefusedRecord(error: unknown): error is PartfileError {
   return hasCode(error, 'INVALID_RECORD', 'UNMAPPABLE_CHARACTER', 'INVALID_PATH');

@@ -13,4 +13,13 @@ export interface FileFacts {
   readonly layout: FileLayout;
   /** The named output that it belongs to, if any. */
   readonly output?: string;
+  /** The names of its columns, if its format has any. */
+  readonly columns?: readonly string[];
+  /** What the names of its series have in common, where its own name does not tell. Compaction joins only these. */
+  readonly series?: string;
+}
+
+/** What tells which series and which table a file belongs to. */
+export interface FileName extends Pick<FileFacts, 'series'> {
+  readonly path: string;
 }

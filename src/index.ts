@@ -4,6 +4,7 @@
  * @module partfile
  */
 export { PartfileError, type ErrorCode, type ErrorDetails } from './errors.js';
+export type { WarningOptions } from './warnings.js';
 export * from './charset/public.js';
 export * from './codec/public.js';
 export * from './commit/public.js';

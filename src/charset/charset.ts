@@ -32,7 +32,11 @@ export interface CharsetDecoder {
 }
 
 /** Gives the text to write in place of a code point that the charset lacks, or throws. */
-export type Substitute = (codePoint: number) => string;
+export interface Substitute {
+  (codePoint: number): string;
+  /** An encoder that `watching` made calls this for each such character that it writes. */
+  onWatched?(codePoint: number): void;
+}
 
 /**
  * The hot loops of one charset. An encoder has no state, so all files share one. Neither method writes the preamble.
@@ -46,4 +50,6 @@ export interface Encoder {
   encodeText(text: string, target: ByteBuffer, substitute: Substitute): void;
   /** Appends the text that a range of valid UTF-8 holds. */
   encodeUtf8(source: Uint8Array, start: number, end: number, target: ByteBuffer, substitute: Substitute): void;
+  /** An encoder like this one that reports each character with one of these ASCII bytes inside its code. */
+  watching?(bytes: string): Encoder;
 }

@@ -21,6 +21,12 @@ export function utf8CodePointAt(source: Uint8Array, at: number): number {
   return ((lead & 0x07) << 18) | (second << 12) | (third << 6) | (source[at + 3] & 0x3f);
 }
 
+/** The first of the ASCII `characters` whose byte stands inside a code of several bytes. */
+export function byteInside(code: ArrayLike<number>, characters: string): string | undefined {
+  if (code.length < 2 || characters === '') return undefined;
+  return [...characters].find((character) => Array.from(code).includes(character.charCodeAt(0)));
+}
+
 /** As in `U+20AC`. */
 export function codePointName(codePoint: number): string {
   return `U+${codePoint.toString(16).toUpperCase().padStart(4, '0')}`;

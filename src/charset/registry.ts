@@ -57,15 +57,20 @@ export function isUnicode(charset: Charset): boolean {
   return charset instanceof BuiltInCharset && charset.isUnicode;
 }
 
+/** Whether a character that is written in `charset` reads back unchanged. */
+export function keepsCharacter(charset: Charset, character: string): boolean {
+  const bytes = charset.encodeCodePoint(character.codePointAt(0)!);
+  return bytes !== undefined && charset.createDecoder().write(Uint8Array.from(bytes)) === character;
+}
+
 /**
- * The name of a charset to propose for a code point that `failedCharset` lacks: a near relative from which it reads
- * back unchanged, or else UTF-8. No charset has a lone surrogate, so do not ask for one.
+ * The name of a charset to propose for text that `failedCharset` cannot hold: a near relative from which all of it
+ * reads back unchanged, or else UTF-8. No charset has a lone surrogate, so do not ask for one.
  */
-export function charsetThatHas(codePoint: number, failedCharset?: Charset): string {
+export function charsetThatHas(text: string, failedCharset?: Charset): string {
+  const characters = [...new Set(text)];
   for (const [name, relative] of failedCharset instanceof BuiltInCharset ? failedCharset.relatives() : []) {
-    const bytes = relative.encodeCodePoint(codePoint);
-    if (bytes && relative.createDecoder().write(Uint8Array.from(bytes)) === String.fromCodePoint(codePoint))
-      return name;
+    if (characters.every((character) => keepsCharacter(relative, character))) return name;
   }
   return UTF_8.name;
 }

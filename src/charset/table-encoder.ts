@@ -2,7 +2,7 @@ import { viewOf, type ByteBuffer } from '../bytes/byte-buffer.js';
 import { slabOf, type Slab } from '../bytes/pool.js';
 import { writeUtf16 } from '../bytes/native-text.js';
 import type { Charset, Encoder, Substitute } from './charset.js';
-import { isSurrogate, refuseReplacement, utf8CodePointAt, utf8Length } from './code-points.js';
+import { byteInside, isSurrogate, refuseReplacement, utf8CodePointAt, utf8Length } from './code-points.js';
 
 /** Room for the worst case is reserved for this much input at a time, so a huge record takes about its own size. */
 const SLICE = 8192;
@@ -31,16 +31,19 @@ export class TableEncoder implements Encoder {
   readonly #codes: Int32Array = new Int32Array(CODE_POINTS);
   /** How many of those bytes count; 0 stops the inner loop. */
   readonly #lengths: Uint8Array = new Uint8Array(CODE_POINTS);
-  /** The codes of more than four bytes, and those of code points that may start a pair. */
+  /** The codes of more than four bytes, those that are watched, and those of code points that may start a pair. */
   readonly #oddCodes: Map<number, Uint8Array> = new Map();
   readonly #lookUp: LookUp;
   readonly #pairs: Pairs | undefined;
   readonly #refuse: Substitute;
+  readonly #watched: string;
+  readonly #watchers: Map<string, TableEncoder> = new Map();
   /** The most that any entry below U+10000 gives so far for a UTF-16 unit, and for a byte of UTF-8. */
   #bytesPerUnit: number = 1;
   #bytesPerByte: number = 1;
 
-  constructor(charset: Charset, lookUp: LookUp, pairs?: Pairs) {
+  constructor(charset: Charset, lookUp: LookUp, pairs?: Pairs, watched: string = '') {
+    this.#watched = watched;
     this.charset = charset;
     this.#lookUp = lookUp;
     this.#pairs = pairs;
@@ -51,6 +54,12 @@ export class TableEncoder implements Encoder {
       if (this.#lengths[codePoint] !== 1 || this.#codes[codePoint] !== codePoint) keepsAscii = false;
     }
     this.keepsAscii = keepsAscii;
+  }
+
+  watching(bytes: string): Encoder {
+    if (!this.#watchers.has(bytes))
+      this.#watchers.set(bytes, new TableEncoder(this.charset, this.#lookUp, this.#pairs, bytes));
+    return this.#watchers.get(bytes)!;
   }
 
   encodeText(text: string, target: ByteBuffer, substitute: Substitute): void {
@@ -196,6 +205,7 @@ export class TableEncoder implements Encoder {
     const oddBytes = this.#lengths[codePoint] === 0 ? this.#learn(codePoint) : undefined;
     if (oddBytes !== undefined) {
       target.append(oddBytes);
+      if (byteInside(oddBytes, this.#watched)) substitute.onWatched?.(codePoint);
     } else if (this.#lengths[codePoint] === 0) {
       this.encodeText(substitute(codePoint), target, this.#refuse);
     } else {
@@ -212,7 +222,7 @@ export class TableEncoder implements Encoder {
     const bytes = isSurrogate(codePoint) ? undefined : this.#lookUp(codePoint);
     if (bytes === undefined) {
       this.#codes[codePoint] = LACKING;
-    } else if (bytes.length > 4 || this.#pairs?.has(codePoint)) {
+    } else if (bytes.length > 4 || this.#pairs?.has(codePoint) || byteInside(bytes, this.#watched)) {
       return this.#oddCodes.set(codePoint, Uint8Array.from(bytes)).get(codePoint);
     } else {
       for (let index = 0; index < bytes.length; index++) this.#codes[codePoint] |= bytes[index] << (8 * index);

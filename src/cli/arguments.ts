@@ -14,6 +14,40 @@ export function usageError(reason: string, remedy: string): PartfileError {
   return new PartfileError('INVALID_OPTION', reason, { remedy });
 }
 
+function flagsOf({ groups }: Command): Map<string, Flag> {
+  return new Map(groups.flatMap((group) => group.flags).map((flag) => [flag.name, flag]));
+}
+
+/** The parse is not strict, as that refuses a value such as -1, and has no remedies. */
+function tokensOf(command: Command, args: string[]): NonNullable<ReturnType<typeof parseArgs>['tokens']> {
+  const options = Object.fromEntries(
+    [...flagsOf(command).values()].map(({ name, short, value }) => {
+      return [name, { type: value ? 'string' : 'boolean', ...(short && { short }) } as const];
+    }),
+  );
+  return parseArgs({ args, options, strict: false, tokens: true }).tokens;
+}
+
+/** Whether what follows `flag` is rather the next flag than a value. Free text may be anything but a long flag's name. */
+function isLikelyFlag(text: string, flag: Flag, flags: ReadonlyMap<string, Flag>): boolean {
+  if (!flag.value?.split('|').includes('S')) return /^(--[a-z]|-[oqh]$)/.test(text);
+  return text.startsWith('--') && flags.has(text.slice(2).split('=')[0]);
+}
+
+/** Whether the arguments ask for help. As the value of a flag that takes free text, `-h` does not. */
+export function asksForHelp(command: Command, args: string[]): boolean {
+  const flags = flagsOf(command);
+  const isHelp = (text: string | undefined): boolean => text === '--help' || text === '-h';
+  return tokensOf(command, args).some((token) => {
+    if (token.kind !== 'option') return false;
+    const flag = flags.get(token.name);
+    return (
+      isHelp(args[token.index]) ||
+      (flag !== undefined && !token.inlineValue && isHelp(token.value) && isLikelyFlag(token.value!, flag, flags))
+    );
+  });
+}
+
 /** A command's operands and flags. Each getter checks its value, and gives undefined for a flag that is absent. */
 export class Arguments {
   readonly operands: string[] = [];
@@ -22,20 +56,17 @@ export class Arguments {
 
   constructor(command: Command, args: string[]) {
     this.#command = command;
-    const flags = new Map(command.groups.flatMap((group) => group.flags).map((flag) => [flag.name, flag]));
-    const options = Object.fromEntries(
-      [...flags.values()].map(({ name, short, value }) => {
-        return [name, { type: value ? 'string' : 'boolean', ...(short && { short }) } as const];
-      }),
-    );
-    // Not strict, as that refuses a value such as -1, and has no remedies.
-    for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
+    const flags = flagsOf(command);
+    for (const token of tokensOf(command, args)) {
       if (token.kind === 'positional') this.operands.push(token.value);
       if (token.kind !== 'option') continue;
       const flag = flags.get(token.name);
       if (flag === undefined) throw this.#unknown(token.rawName, [...flags.keys()]);
-      const isNextFlag = !token.inlineValue && /^(--[a-z]|-[oq]$)/.test(token.value ?? '');
-      this.#add(flag, isNextFlag ? undefined : token.value);
+      if (token.value !== undefined && !token.inlineValue && isLikelyFlag(token.value, flag, flags)) {
+        const remedy = `Give --${flag.name} ${flag.value}. If ${token.value} is the value, write --${flag.name}=${token.value}.`;
+        throw usageError(`--${flag.name} has no value`, remedy);
+      }
+      this.#add(flag, token.value);
     }
     const [fewest, most] = command.arity;
     if (this.operands.length < fewest) throw usageError('an argument is missing', this.#usage);

@@ -1,15 +1,16 @@
 import { withRecords } from '../read/inputs.js';
 import { openInput } from '../read/open-input.js';
 import { TextJoiner } from '../read/text-joiner.js';
+import { warnOnce } from '../warnings.js';
 import { sinkOver } from '../writer/stream-sinks.js';
 import type { Arguments } from './arguments.js';
 import { inputOptionsFrom, inputsFrom } from './inputs.js';
-import { standardOutput } from './terminal.js';
+import { onWarning, standardOutput } from './terminal.js';
 
 export async function cat(args: Arguments): Promise<void> {
   const options = await inputOptionsFrom(args);
   const inputs = withRecords(await inputsFrom(args.operands, options));
-  const settings = { ...options, isOneTable: false, isAlone: inputs.length === 1 };
+  const settings = { ...options, isOneTable: false, isAlone: inputs.length === 1, warn: warnOnce({ onWarning }) };
   const joiner = new TextJoiner(sinkOver(standardOutput(), false), {}, settings);
   try {
     for (const input of inputs) await joiner.add(input, await openInput(input, options));

@@ -90,6 +90,30 @@ export const COMMANDS: readonly Command[] = [
     load: async () => (await import('./compact.js')).compact,
   },
   {
+    name: 'ls',
+    operands: 'DIR',
+    arity: [1, 1],
+    summary: 'List the files of an output or a partition, with their records, size, charset and codec',
+    examples: ['partfile ls lake/day=2026-07-28', 'partfile ls lake --json'],
+    groups: [options({ ...flags.JSON_REPORT, help: 'print the list as JSON' }, flags.QUIET)],
+    load: async () => (await import('./ls.js')).ls,
+  },
+  {
+    name: 'drop',
+    operands: 'PARTITION',
+    arity: [1, 1],
+    summary: 'Remove a partition, or any directory or file, from its output in one commit',
+    examples: ['partfile drop lake/day=2026-07-28'],
+    groups: [
+      options(
+        { name: 'force', help: 'remove files that no job wrote, too' },
+        { name: 'dry-run', help: 'show what would be removed and change nothing' },
+        ...[flags.NO_SYNC, flags.JSON_REPORT, flags.QUIET],
+      ),
+    ],
+    load: async () => (await import('./drop.js')).drop,
+  },
+  {
     name: 'verify',
     operands: 'DIR',
     arity: [1, 1],

@@ -4,7 +4,7 @@ import { compact as compactFiles } from '../read/compact.js';
 import type { Arguments } from './arguments.js';
 import { nameOrPlugin } from './plugins.js';
 import { watchSignals } from './signals.js';
-import { counted, printLines, report } from './terminal.js';
+import { counted, onWarning, printLines, report } from './terminal.js';
 
 export async function compact(args: Arguments): Promise<void> {
   const codec = await nameOrPlugin<Codec>(args, 'input-codec');
@@ -15,6 +15,7 @@ export async function compact(args: Arguments): Promise<void> {
     maxRecordSize: args.size('max-record-size'),
     sync: !args.has('no-sync'),
     dryRun,
+    onWarning,
     signal: watchSignals(),
   });
   const { joined, untouched } = result;

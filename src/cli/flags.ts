@@ -59,7 +59,12 @@ export const RECORDS: FlagGroup = {
     { name: 'no-output-header', help: "do not repeat the input's header in each file" },
     choice('line-breaks', ['refuse', 'escape', 'keep'], 'text: a line break within a value (refuse)'),
     choice('quoting', ['minimal', 'all'], 'csv: which fields get quotes (minimal)'),
-    { name: 'null-value', value: 'S', help: 'csv: what stands for null (nothing)' },
+    choice(
+      'output-escape',
+      ['doubled', 'backslash'],
+      "csv: how a quote is written; Spark's reader expects a backslash",
+    ),
+    { name: 'null-value', value: 'S', help: "csv, text: what stands for null, such as '\\N' (nothing)" },
     { name: 'excel', help: 'csv: byte-order mark, CRLF, and text that stays text' },
   ],
 };
@@ -81,7 +86,11 @@ export const ENCODING: FlagGroup = {
   title: 'Encoding',
   flags: [
     { name: 'charset', value: 'NAME|./module.js', help: 'by its name in Java, such as GBK' },
-    choice('unmappable', ['error', 'replace'], 'a character that the charset lacks (error)'),
+    choice(
+      'unmappable',
+      ['error', 'replace', 'similar'],
+      'a character that the charset lacks: fail, "?" or a look-alike',
+    ),
     {
       name: 'codec',
       value: 'NAME|./module.js',
@@ -96,6 +105,7 @@ export const PATHS: FlagGroup = {
   flags: [
     { name: 'partition-by', value: 'FIELDS', help: "Hive's name=value directories; the fields leave the rows" },
     { name: 'path', value: 'TEMPLATE', help: '{2} {city} {time:%Y-%m-%d/%H} {now:%H-%M} {part} {task} {key} {input}' },
+    { name: 'extension', value: 'auto|EXT', help: "ends each name, before the codec's: part-00000.csv.gz (none)" },
     { name: 'timezone', value: 'ZONE', help: 'for times that carry a zone, and for {now} (UTC)' },
     choice('date-order', ['dmy', 'mdy'], 'how to read a date such as 01/02/2026'),
     { name: 'tasks', value: 'N', help: 'spread the records over N tasks by the hash of --key' },
@@ -124,7 +134,7 @@ export const OUTPUT_DIRECTORY: Flag = {
 };
 export const MODE: Flag = choice(
   'mode',
-  ['error', 'overwrite', 'overwrite-partitions', 'append', 'ignore'],
+  ['error', 'overwrite', 'overwrite-partitions', 'overwrite-files', 'append', 'ignore'],
   'if the directory holds something (error)',
 );
 export const FORCE: Flag = { name: 'force', help: "overwrite a directory that is not a job's output" };
@@ -140,12 +150,13 @@ export const JOB: FlagGroup = {
     MODE,
     FORCE,
     choice('bad-records', ['fail', 'divert'], 'divert puts them under _rejected/ with their line and reason (fail)'),
+    { name: 'rejected', value: 'DIR', help: 'divert them to this directory, outside the output' },
     { name: 'commit-every', value: 'TIME', help: 'add a batch this often, for input that never ends' },
     JOB_ID,
     { name: 'task', value: 'N', help: 'the number of this task; with --job, its receipt is printed' },
     { name: 'webhdfs', value: 'URL', help: 'under Hadoop Streaming, how to reach hdfs://' },
     NO_SYNC,
-    { name: 'dry-run', help: 'show the paths and write nothing' },
+    { name: 'dry-run', help: 'make every check and show the paths, but write nothing' },
     JSON_REPORT,
     QUIET,
   ],

@@ -6,7 +6,7 @@ import { abortJob, commitJob, setupJob } from '../job/distributed.js';
 import type { Arguments } from './arguments.js';
 import { readStandardInput } from './inputs.js';
 import { summaryOf } from './summary.js';
-import { print, report } from './terminal.js';
+import { onWarning, print, report } from './terminal.js';
 
 export async function setup(args: Arguments): Promise<void> {
   const directory = args.required('output');
@@ -24,7 +24,7 @@ export async function commit(args: Arguments): Promise<void> {
   const [directory, job, tasks] = [args.required('output'), args.required('job'), args.count('tasks', 0)];
   const lines = (await text(readStandardInput())).split('\n');
   const receipts = lines.flatMap((line, index) => (line.trim() === '' ? [] : [parseReceipt(line, index + 1)]));
-  const result = await commitJob(directory, job, receipts, { tasks });
+  const result = await commitJob(directory, job, receipts, { tasks, onWarning });
   await report(args, result, summaryOf(result));
 }
 

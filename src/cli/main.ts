@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { hasCode, PartfileError } from '../errors.js';
 import { suggestName } from '../suggest.js';
-import { Arguments, usageError } from './arguments.js';
+import { Arguments, asksForHelp, usageError } from './arguments.js';
 import { COMMANDS } from './commands.js';
 import { withoutCredentials } from './credentials.js';
 import { passSignalOn } from './signals.js';
@@ -10,15 +10,18 @@ import { isClosedPipe, notice, print, say } from './terminal.js';
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
+/** How many milliseconds an open pipe or a plug-in's timer may keep the process once the work is done. */
+const EXIT_GRACE = 100;
 
 async function dispatch(given: string[]): Promise<number | void> {
-  const args = given[0] === 'help' ? [...given.slice(1), '--help'] : given;
+  const args = given[0] === 'help' ? given.slice(1) : given;
   if (['--version', '-v', '-V'].includes(args[0])) return print(`${version()}\n`);
-  const flagsEnd = args.includes('--') ? args.indexOf('--') : args.length;
-  const wantsHelp = args.slice(0, flagsEnd).some((arg) => arg === '--help' || arg === '-h');
   const command = COMMANDS.find(({ name }) => name.split(' ').every((word, index) => args[index] === word));
+  const rest = args.slice(command?.name.split(' ').length ?? 0);
+  const wantsHelp =
+    given[0] === 'help' || (command ? asksForHelp(command, rest) : args.includes('--help') || args.includes('-h'));
   if (command && !wantsHelp) {
-    const parsed = new Arguments(command, args.slice(command.name.split(' ').length));
+    const parsed = new Arguments(command, rest);
     return (await command.load())(parsed);
   }
   const { helpFor, overview } = await import('./help.js');
@@ -54,11 +57,25 @@ const mustBeHeard =
     ? args[1] === 'setup'
     : args[0] === 'verify' || args.some((arg) => /^--(job|commit-every)\b/.test(arg));
 
+/**
+ * Lets the process end by itself where it can. From Node 24 on, `process.exit` right after busy work can wait for ever
+ * on a compiler thread that is waiting for this one.
+ */
+function finish(code: number): void {
+  process.off('beforeExit', reportStall);
+  process.exitCode = code;
+  setTimeout(() => process.exit(), EXIT_GRACE).unref();
+}
+
+function reportStall(): void {
+  notice('the work stopped halfway: a plug-in left a promise that never settles.');
+}
+
 process.on('uncaughtException', (error) => process.exit(explain(error)));
 // If a plug-in never settles a promise, the process ends by itself, and that is no success.
 process.exitCode = FAILED;
-process.once('beforeExit', () => notice('the work stopped halfway: a plug-in left a promise that never settles.'));
+process.once('beforeExit', reportStall);
 dispatch(args).then(
-  (code) => process.exit(code ?? 0),
-  (error: unknown) => process.exit(isClosedPipe(error) && !mustBeHeard ? 0 : explain(error)),
+  (code) => finish(code ?? 0),
+  (error: unknown) => finish(isClosedPipe(error) && !mustBeHeard ? 0 : explain(error)),
 );

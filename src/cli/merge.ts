@@ -3,7 +3,7 @@ import type { Arguments } from './arguments.js';
 import { inputOptionsFrom } from './inputs.js';
 import { encodingFrom } from './plugins.js';
 import { watchSignals } from './signals.js';
-import { counted, replacements, report, sized } from './terminal.js';
+import { counted, onWarning, replacements, report, sized } from './terminal.js';
 
 export async function merge(args: Arguments): Promise<void> {
   const file = args.operands.at(-1)!;
@@ -12,6 +12,7 @@ export async function merge(args: Arguments): Promise<void> {
     input: await inputOptionsFrom(args),
     overwrite: args.has('overwrite'),
     sync: !args.has('no-sync'),
+    onWarning,
     signal: watchSignals(),
   });
   const summary = `Merged ${counted(result.files, 'file')} into one of ${sized(result.bytes)}.`;

@@ -38,7 +38,7 @@ export type Encoding = Pick<FormatOptions, 'charset' | 'unmappable' | 'codec' | 
 export async function encodingFrom(args: Arguments): Promise<Encoding> {
   return {
     charset: await nameOrPlugin<Charset>(args, 'charset'),
-    unmappable: args.text<'error' | 'replace'>('unmappable'),
+    unmappable: args.text<'error' | 'replace' | 'similar'>('unmappable'),
     codec: await nameOrPlugin<Codec>(args, 'codec'),
     level: args.count('level', -Infinity),
   };

@@ -1,12 +1,13 @@
-import { REJECTED, type JobReport } from '../job/report.js';
+import { REJECTED } from '../commit/layout.js';
+import type { JobReport } from '../job/report.js';
 import { counted, replacements, sized } from './terminal.js';
 
 /** A job's report in a sentence or two. Whatever did not reach the output as it was is named. */
 export function summaryOf(report: JobReport, verb: string = 'Wrote'): string {
-  const { directory, records, files, bytes, replaced, rejected } = report;
+  const { directory, records, files, bytes, replaced, rejected, rejectedTo = `${REJECTED}/` } = report;
   if (report.skipped) return `Wrote nothing, as ${directory} holds an output and the mode is ignore.`;
   const written = `${counted(records, 'record')} to ${counted(files.length, 'file')} (${sized(bytes)})`;
-  const diverted = rejected === 0 ? '' : ` Diverted ${counted(rejected, 'bad record')} to ${REJECTED}/.`;
+  const diverted = rejected === 0 ? '' : ` Diverted ${counted(rejected, 'bad record')} to ${rejectedTo}.`;
   return `${verb} ${written} in ${directory}.${replacements(replaced)}${diverted}`;
 }
 

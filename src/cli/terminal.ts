@@ -57,6 +57,11 @@ export function notice(message: string): void {
   say(`partfile: ${message}`);
 }
 
+/** A warning is shown even with `--quiet`. */
+export function onWarning(message: string): void {
+  notice(`warning: ${message}`);
+}
+
 /** A line that the next one replaces. Only for a terminal. */
 export function showStatus(status: string): void {
   toStandardError(CLEAR_LINE + status.slice(0, (process.stderr.columns || 80) - 1));

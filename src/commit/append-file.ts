@@ -1,20 +1,19 @@
 import { crc32 } from 'node:zlib';
 import type { ByteSink } from '../bytes/sink.js';
-import { hasCode, PartfileError } from '../errors.js';
+import { PartfileError } from '../errors.js';
 import type { WritableFile } from '../fs/file-system.js';
 import type { Location } from '../fs/location.js';
 import { joinPath, nameOf, parentOf } from '../fs/paths.js';
 import { addedBytesPath, appendChunks, notePath, readFrom, removeNote, resumeAppend } from './append-journal.js';
+import { Catalog, parentLocation, pathFrom } from './catalog.js';
 import { foldCase } from './conflicts.js';
 import { startHeartbeat } from './heartbeat.js';
 import * as layout from './layout.js';
 import { Lock, withLock } from './lock.js';
-import { manifestOf } from './manifest.js';
-import { findOutput, Output, quietly, unlessMissing, type OutputSettings } from './output.js';
+import { findOutput, quietly, unlessMissing, type Output, type OutputSettings } from './output.js';
 import { releaseClaim } from './owner.js';
 import * as staging from './staging.js';
 import { startJob } from './start-job.js';
-import { readState } from './state.js';
 import { writeObject } from './stored.js';
 
 const LONGEST_NAME = 255;
@@ -23,19 +22,18 @@ const LONGEST_NAME = 255;
 async function refuseManagedFile({ fs, root, display }: Output): Promise<void> {
   let path = root;
   if (fs.realPath) path = joinPath((await unlessMissing(fs.realPath(parentOf(root)))) ?? parentOf(root), nameOf(root));
-  for (let within = nameOf(path); path !== parentOf(path); within = joinPath(nameOf(path), within)) {
-    path = parentOf(path);
-    const above = new Output({ fs, path, display: path });
-    const isOutput = await above.has(layout.STATE).catch((error: unknown) => {
-      if (!hasCode(error, 'ACCESS_DENIED')) throw error;
-    });
-    const manifest = isOutput ? await manifestOf(above, await readState(above)) : undefined;
-    if (!manifest || manifest.inherited.includes(within)) continue;
-    if (layout.isHidden(within) && !manifest.files.some((file) => file.path === within)) continue;
-    throw new PartfileError('UNSUPPORTED', `the file lies in the output ${path}, whose manifest would become untrue`, {
-      path: display,
-      remedy: 'Add files to that output in mode append, or choose a file outside it.',
-    });
+  for await (const { output, entries } of new Catalog().around(parentLocation({ fs, path, display: path }))) {
+    const within = pathFrom(output.root, path);
+    const entry = entries.get(within);
+    if (entry ? 'inherited' in entry : layout.isHidden(within)) continue;
+    throw new PartfileError(
+      'UNSUPPORTED',
+      `the file lies in the output ${output.root}, whose manifest would become untrue`,
+      {
+        path: display,
+        remedy: 'Add files to that output in mode append, or choose a file outside it.',
+      },
+    );
   }
 }
 
@@ -84,7 +82,7 @@ class AppendedFile implements ByteSink {
 
   async write(chunk: Uint8Array): Promise<void> {
     this.#assertUsable();
-    await this.#target.write(chunk).catch((error: Error) => {
+    await Promise.resolve(this.#target.write(chunk)).catch((error: Error) => {
       throw (this.#failure ??= error);
     });
   }

@@ -1,15 +1,15 @@
 import { PartfileError } from '../errors.js';
+import { strictTableOf } from '../path/series.js';
+import type { SealedFile } from './file-set.js';
 import { directoryOf, stagingPath } from './layout.js';
 import type { Output } from './output.js';
 import { forEachPaced } from './pace.js';
-import type { OutputFile } from './stage.js';
+import { areSameColumns } from './table-warnings.js';
 
 /** A staged file on its way to `path`. */
-export interface Candidate {
+export interface Candidate extends SealedFile {
   readonly path: string;
-  file: OutputFile;
   readonly attempt: string;
-  readonly ticket: string | undefined;
 }
 
 /** Maps names that the file system takes for one to one string. */
@@ -20,7 +20,7 @@ export const foldCase: Fold = (path) => path.normalize('NFC').toUpperCase().toLo
 
 /** Asks the file system itself, since one machine can have both kinds. */
 export async function detectFold(output: Output, job: string): Promise<Fold> {
-  return !output.fs.uploads && (await output.has(`${stagingPath(job)}/JOB.JSON`)) ? foldCase : keepCase;
+  return !output.fs.uploads && (await output.has(stagingPath(job).toUpperCase())) ? foldCase : keepCase;
 }
 
 export function caseConflict(output: Output, path: string, other: string): PartfileError {
@@ -36,6 +36,28 @@ export function withSuffix(path: string, job: string): string {
 }
 
 const taskOf = ({ attempt }: Candidate): string => attempt.slice(0, attempt.indexOf('-'));
+
+/** Tasks in other processes cannot agree on a table's columns, so the commit holds them to it. */
+export async function checkColumns(output: Output, candidates: readonly Candidate[]): Promise<void> {
+  const tables = new Map<string, Candidate>();
+  await forEachPaced(candidates, (candidate) => {
+    const { file } = candidate;
+    if (file.columns === undefined || file.layout.format !== 'csv') return;
+    const key = strictTableOf(file, file.layout);
+    const other = tables.get(key) ?? tables.set(key, candidate).get(key)!;
+    if (areSameColumns(file.columns, other.file.columns!)) return;
+    const wrote = (it: Candidate): string => `task ${taskOf(it)} wrote ${it.file.columns!.join(', ')}`;
+    const all = [...new Set([...other.file.columns!, ...file.columns])].join(',');
+    throw new PartfileError(
+      'INVALID_RECEIPT',
+      `the files of one table have other columns: ${wrote(other)}, and ${wrote(candidate)}`,
+      {
+        path: output.display,
+        remedy: `Give every task the same option columns, as in --columns ${all}. Nothing was published.`,
+      },
+    );
+  });
+}
 
 /** Rejects unless all the files can exist side by side. */
 export async function checkConflicts(output: Output, candidates: readonly Candidate[], fold: Fold): Promise<void> {

@@ -1,14 +1,19 @@
 // Works out, under the lock, everything that a commit will change and store.
 import { PartfileError } from '../errors.js';
-import { checkConflicts, detectFold, type Candidate } from './conflicts.js';
-import { directoryOf, isDataPath, isHidden, SUCCESS } from './layout.js';
-import { checkMode, listContents, looksLikeOutput } from './modes.js';
+import type { DirectoryEntry } from '../fs/file-system.js';
+import { checkColumns, checkConflicts, type Candidate, type Fold } from './conflicts.js';
+import { isHidden, METADATA, METADATA_1, SUCCESS } from './layout.js';
+import { manifestLines, readEntries, type RecordedFile } from './manifest-entries.js';
+import { checkMode, isGuarded, listContents, refuseStrangers } from './modes.js';
+import * as old from './old-files.js';
 import type { Output } from './output.js';
 import { forEachPaced, sortByPath } from './pace.js';
-import { planCommit } from './plan.js';
-import type { CommitOptions, OutputFile } from './stage.js';
+import { planCommit, withReplacementsMarked, type Plan } from './plan.js';
+import { keepsOldFiles, type CommitOptions, type CommitResult, type OutputFile } from './stage.js';
 import type { JobRecord } from './staging.js';
-import { positionIn, readEntries, readState, type ManifestEntry, type State } from './state.js';
+import { positionIn, readState, type State } from './state.js';
+import { warnOfDifferences } from './table-warnings.js';
+import { mergeTables, NO_SURVEY, survivingTables, tablesIn } from './tables.js';
 import type { Transaction } from './transaction.js';
 
 export interface CommitRequest extends CommitOptions {
@@ -17,65 +22,150 @@ export interface CommitRequest extends CommitOptions {
   /** Sorted by path. */
   readonly candidates: readonly Candidate[];
   readonly position: string | undefined;
+  readonly fold: Fold;
+}
+
+export interface CommitDescription extends Pick<Plan, 'successors'> {
+  readonly transaction: Transaction;
+  readonly result: CommitResult;
 }
 
 /** Undefined if mode `ignore` finds an output. Changes nothing. */
-export async function describeCommit(
-  output: Output,
-  request: CommitRequest,
-): Promise<{ transaction: Transaction; files: OutputFile[] } | undefined> {
-  const { job, record, candidates, position, stream = '', replaces } = request;
+export async function describeCommit(output: Output, request: CommitRequest): Promise<CommitDescription | undefined> {
+  const { job, record, candidates, position, stream = '', replaces, drops, survey, warn } = request;
   const { mode, sync, distributed, created } = record;
   const stored = await readState(output);
   // An append must cost the same however much is there, so it lists nothing.
   const contents = mode === 'append' && stored ? undefined : await listContents(output);
   if (contents && !(await checkMode(output, record, contents))) return undefined;
   checkPosition(output, stored, request);
-  const fold = await detectFold(output, job);
-  await checkConflicts(output, candidates, fold);
+  await checkConflicts(output, candidates, request.fold);
+  if (distributed) await checkColumns(output, candidates);
 
-  const keepsOld = mode === 'append' || mode === 'overwrite-partitions';
+  const keepsOld = keepsOldFiles(mode);
   const previous = keepsOld ? stored : undefined;
-  const extendsLog = previous !== undefined && mode === 'append' && replaces === undefined;
-  let carried = new Map<string, ManifestEntry>();
+  const onlyAdds = mode === 'append' && replaces === undefined && drops === undefined;
+  // The first commit in this format writes all the entries anew.
+  const extendsLog = onlyAdds && previous?.metadata === METADATA;
+  const guarded = keepsOld && (await isGuarded(output, previous, contents ?? []));
+  let carried: old.Entries = new Map();
   if (previous && !extendsLog) carried = await readEntries(output, previous);
   else if (keepsOld && !previous && contents!.length > 0) {
     await forEachPaced(await output.walk(isHidden), (path) => carried.set(path, { path, inherited: true }));
   }
-  if (replaces) await checkUnchanged(output, replaces, carried);
+  const hadFiles = extendsLog || carried.size > 0;
+  const plan = await planChanges(output, request, { contents, carried, guarded });
+  const hadSuccess = await findSuccess(output);
 
-  const replaced = replaces?.map(({ path }) => path) ?? [];
-  const steps = await planCommit(output, { job, record, candidates, fold, contents, replaced });
-  const isRenamed = candidates.some(({ path, file }) => path !== file.path);
   const published = candidates.map(({ file }) => file);
-  const files = isRenamed ? await sortByPath(published) : published;
-  if (carried.size > 0) {
-    await forEachPaced(steps.removals, (path) => carried.delete(path));
-    await forEachPaced(files, ({ path }) => carried.delete(path));
-    if (mode === 'overwrite-partitions') await dropPartitions(carried, files);
-  }
+  const files = candidates.some(({ path, file }) => path !== file.path) ? await sortByPath(published) : published;
+  const known = previous?.tables ?? (keepsOld && hadFiles ? survey?.tables : []);
+  const kept = known && !extendsLog ? await survivingTables(known, carried.values()) : known;
+  const written = await tablesIn(files);
+  const { enclosing, neighbouring } = survey ?? NO_SURVEY;
+  if (warn) await warnOfDifferences([...(kept ?? []), ...enclosing, ...neighbouring], written, warn);
+  if (warn && mode === 'overwrite-files') await old.warnOfLeftovers(carried, files, warn);
+  const tables = kept && mergeTables(kept, written);
 
-  const success = await output.stat(SUCCESS);
-  if (success?.type === 'directory') {
-    throw new PartfileError('PATH_CONFLICT', 'a directory stands where the job needs a file', {
-      path: output.show(SUCCESS),
-      remedy: 'Remove it.',
-    });
-  }
   const sequence = (stored?.last ?? 0) + 1;
+  const committedAt = Math.max(Date.now(), (stored?.committedAt ?? 0) + 1);
   const positions = (previous?.positions ?? []).filter(([name]) => position === undefined || name !== stream);
   if (position !== undefined) positions.push([stream, position]);
-  const guarded = previous?.guarded ?? (keepsOld && !looksLikeOutput(contents!));
-  const supersedes = extendsLog || !stored ? 'nothing' : keepsOld ? 'manifests' : 'everything';
-  const [hadSuccess, isFirstWrite] = [success !== undefined, !distributed && !stored && contents!.length === 0];
+  const { removals, directories, additions } = output.fs.uploads ? await withReplacementsMarked(plan) : plan;
   const transaction: Transaction = {
-    journal: { job, sync, distributed, sequence, supersedes, hadSuccess, isFirstWrite, ...steps },
-    state: { job, first: extendsLog ? previous.first : sequence, last: sequence, positions, guarded },
-    manifest: [...carried.values(), ...files],
+    journal: {
+      ...{ job, sync, distributed, sequence, removals, directories, additions, metadata: METADATA },
+      supersedes: extendsLog || !stored ? 'nothing' : keepsOld ? 'manifests' : 'everything',
+      hadSuccess,
+      isFirstWrite: !distributed && !stored && contents!.length === 0,
+      migrates: previous?.metadata !== METADATA && (await output.has(METADATA_1.root)),
+    },
+    state: {
+      job,
+      committedAt,
+      first: extendsLog ? previous.first : sequence,
+      last: sequence,
+      positions,
+      guarded,
+      tables,
+    },
+    manifest: manifestLines(
+      carried.values(),
+      await inPlaceOfOld(files, plan.predecessors),
+      onlyAdds ? committedAt : undefined,
+    ),
     result: distributed ? { header: record, files } : undefined,
     created,
   };
-  return { transaction, files };
+  return { transaction, successors: plan.successors, result: { files, tables } };
+}
+
+interface OldState {
+  readonly contents: readonly DirectoryEntry[] | undefined;
+  /** Loses the entries of the files that go, and gains those of the outputs that are taken over. */
+  readonly carried: old.Entries;
+  readonly guarded: boolean;
+}
+
+/** The steps of the commit, and the entries of the files whose places new ones take. */
+async function planChanges(
+  output: Output,
+  request: CommitRequest,
+  { contents, carried, guarded }: OldState,
+): Promise<Plan & { predecessors: old.Entries }> {
+  const { job, record, candidates, fold, replaces = [], drops } = request;
+  await old.checkUnchanged(output, replaces, carried);
+  const partitions = record.mode === 'overwrite-partitions' ? await old.partitionsOf(candidates) : undefined;
+  const replaced = [
+    ...replaces.map(({ path }) => path),
+    ...(partitions ? await old.twinsOf(output, partitions) : []),
+    ...(drops === undefined ? [] : await old.removalsForDrop(output, drops)),
+  ];
+  const plan = await planCommit(output, { job, record, candidates, fold, contents, replaced });
+  for (const directory of plan.nested) plan.removals.push(...(await old.absorb(output, directory, carried)));
+
+  const predecessors: old.Entries = new Map();
+  const refuseIfStranger = (path: string): void => {
+    if (!guarded || record.force || !('inherited' in (carried.get(path) ?? { inherited: true }))) return;
+    throw refuseStrangers('no job wrote this file, so it is neither replaced nor dropped', output.show(path));
+  };
+  await forEachPaced(plan.successors, ({ path }) => {
+    refuseIfStranger(path);
+    if (carried.has(path)) predecessors.set(path, carried.get(path)!);
+  });
+  if (drops !== undefined) {
+    const isDropped = old.dropTest(drops);
+    await forEachPaced(carried.keys(), (path) => {
+      if (!isDropped(path)) return;
+      refuseIfStranger(path);
+      carried.delete(path);
+    });
+  }
+  if (carried.size > 0) {
+    await forEachPaced(plan.removals, (path) => carried.delete(path));
+    await forEachPaced(candidates, ({ file }) => carried.delete(file.path));
+    if (partitions) await old.forgetPartitions(carried, partitions);
+  }
+  return { ...plan, predecessors };
+}
+
+/** A file that takes the place of another is read where that one was. */
+async function inPlaceOfOld(files: readonly OutputFile[], predecessors: old.Entries): Promise<readonly RecordedFile[]> {
+  if (predecessors.size === 0) return files;
+  const placed: RecordedFile[] = [];
+  await forEachPaced(files, (file) =>
+    placed.push({ ...file, appendedAt: (predecessors.get(file.path) as RecordedFile | undefined)?.appendedAt }),
+  );
+  return placed;
+}
+
+async function findSuccess(output: Output): Promise<boolean> {
+  const status = await output.stat(SUCCESS);
+  if (status?.type !== 'directory') return status !== undefined;
+  throw new PartfileError('PATH_CONFLICT', 'a directory stands where the job needs a file', {
+    path: output.show(SUCCESS),
+    remedy: 'Remove it.',
+  });
 }
 
 function checkPosition(output: Output, state: State | undefined, request: CommitOptions): void {
@@ -88,39 +178,4 @@ function checkPosition(output: Output, state: State | undefined, request: Commit
     path: output.display,
     remedy: 'Run one writer for each stream name, and restart this one from the stored position.',
   });
-}
-
-async function checkUnchanged(
-  output: Output,
-  replaces: NonNullable<CommitOptions['replaces']>,
-  entries: ReadonlyMap<string, ManifestEntry>,
-): Promise<void> {
-  const checked = new Set(['']);
-  await output.each(replaces, async ({ path, bytes, crc32 }) => {
-    if (!isDataPath(path)) {
-      throw new PartfileError('INVALID_PATH', `${JSON.stringify(path)} is no file within the output`, {
-        path: output.display,
-      });
-    }
-    const entry = entries.get(path);
-    const status = await output.stat(path);
-    let isSame = status?.type === 'file' && status.size === bytes;
-    if (crc32 !== undefined) isSame &&= entry !== undefined && ('inherited' in entry || entry.crc32 === crc32);
-    for (let above = directoryOf(path); isSame && !checked.has(above); above = directoryOf(above)) {
-      checked.add(above);
-      isSame = (await output.stat(above))?.type === 'directory';
-    }
-    if (isSame) return;
-    throw new PartfileError('PATH_CONFLICT', 'the file was changed or removed after it was read', {
-      path: output.show(path),
-      remedy: 'Nothing was replaced. Run the job again.',
-    });
-  });
-}
-
-/** Forgets the old files of the written directories, with those that someone had deleted already. */
-async function dropPartitions(entries: Map<string, ManifestEntry>, files: readonly OutputFile[]): Promise<void> {
-  const written = new Set<string>();
-  await forEachPaced(files, ({ path }) => written.add(directoryOf(path)));
-  await forEachPaced(entries.keys(), (path) => written.has(directoryOf(path)) && entries.delete(path));
 }

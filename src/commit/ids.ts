@@ -37,3 +37,8 @@ export function newAttemptId(task: number): string {
 export function isAttemptId(text: unknown): text is string {
   return typeof text === 'string' && /^\d{1,16}-[0-9a-z]{8}$/.test(text);
 }
+
+/** When an id was made, in milliseconds since 1970. */
+export function timeOf(id: string): number {
+  return parseInt(id.slice(0, TIME_DIGITS), 36);
+}

@@ -1,21 +1,23 @@
 import { hasCode, PartfileError } from '../errors.js';
-import { withSuffix, type Candidate } from './conflicts.js';
+import { copyPermissions } from '../fs/permissions.js';
+import { detectFold, type Candidate } from './conflicts.js';
 import { describeCommit } from './describe-commit.js';
-import { FileSet, type SealedFiles } from './file-set.js';
+import { FileSet, type SealedFile } from './file-set.js';
 import { HandlePool } from './handle-pool.js';
 import { startHeartbeat } from './heartbeat.js';
 import { newAttemptId } from './ids.js';
 import * as layout from './layout.js';
-import { attemptPath, jobRecordPath, resultPath } from './layout.js';
+import { attemptPath, METADATA } from './layout.js';
 import { withLock, type Lock } from './lock.js';
 import { quietly, type Output } from './output.js';
 import { releaseClaim } from './owner.js';
 import { forEachPaced, sortByPath } from './pace.js';
-import { chooseAttempts, fileListPath, invalidReceipt, readFileList, writeFileList } from './receipts.js';
+import { placementFor, type Placement } from './placement.js';
+import { chooseAttempts, fileListPath, invalidReceipt, readFileList, readResult, writeFileList } from './receipts.js';
 import { removeEmptyMetadata } from './recover.js';
 import type { AttemptStage, CommitOptions, CommitResult, JobStage, SaveMode, TaskReceipt } from './stage.js';
 import * as staging from './staging.js';
-import { removeEmptyDirectories, removeStaging, retire, type JobRecord } from './staging.js';
+import { hasJobRecord, removeEmptyDirectories, removeStaging, retire, type JobRecord } from './staging.js';
 import { isCount, writeLines } from './stored.js';
 import { prepare, publish, resume } from './transaction.js';
 
@@ -35,9 +37,10 @@ export class Stage implements JobStage {
   readonly #output: Output;
   readonly #record: JobRecord;
   readonly #pool: HandlePool;
+  readonly #place: Placement | undefined;
   readonly #writing = new Set<FileSet>();
   /** The finished attempts of a job that has one process. */
-  readonly #sealed = new Map<string, SealedFiles>();
+  readonly #sealed = new Map<string, SealedFile[]>();
   readonly #stopHeartbeat: (() => Promise<void>) | undefined;
   /** Commits, aborts and discards take turns. */
   #queue: Promise<unknown> = Promise.resolve();
@@ -53,6 +56,7 @@ export class Stage implements JobStage {
     this.#output = output;
     this.#record = record;
     this.#pool = new HandlePool(output.settings.maxOpenFiles ?? output.width);
+    this.#place = placementFor(output, id, record);
     if (record.distributed) return;
     this.#stopHeartbeat = startHeartbeat(staging.STAGING_BEAT_INTERVAL, () =>
       this.#pool.use(() => staging.showLife(output, id)),
@@ -64,16 +68,17 @@ export class Stage implements JobStage {
     if (this.#isOver) throw jobIsOver(output, this.id);
     if (!isCount(task)) throw new PartfileError('INVALID_OPTION', `${String(task)} is no number for a task`);
     const attempt = newAttemptId(task);
-    const renames = this.mode === 'append' && this.#record.renameOnConflict;
     const files = new FileSet(output, {
       directory: attemptPath(this.id, attempt),
       pool: this.#pool,
-      place: renames ? async (path) => ((await output.has(path)) ? withSuffix(path, this.id) : path) : undefined,
+      // In the other modes there is no output yet for anyone to read, and whole directories move into place faster.
+      hidesNames: this.mode !== 'error' && this.mode !== 'ignore',
+      place: this.#place,
     });
     this.#writing.add(files);
     let receipt: Promise<TaskReceipt> | undefined;
     return {
-      createFile: (path, describe) => files.add(path, describe),
+      createFile: (path, describe, mayBeRenamed) => files.add(path, describe, mayBeRenamed),
       finish: () => {
         if (receipt && files.isSealed()) return receipt;
         return (receipt = this.#finish(attempt, files).then(() => ({ job: this.id, task, attempt })));
@@ -93,7 +98,7 @@ export class Stage implements JobStage {
       const output = this.#output;
       if (this.#interruption && !this.#record.distributed) throw this.#interruption;
       if (this.#isOver) throw jobIsOver(output, this.id);
-      if (options?.replaces && this.mode !== 'append') {
+      if ((options?.replaces ?? options?.drops) && this.mode !== 'append') {
         throw new PartfileError('INVALID_OPTION', 'only a job in mode append can replace a list of files');
       }
       const attempts = chooseAttempts(output, this.id, receipts);
@@ -148,8 +153,7 @@ export class Stage implements JobStage {
     const output = this.#output;
     const { id } = this;
     const { distributed } = this.#record;
-    const isLate = async (): Promise<boolean> =>
-      this.#isOver || (distributed && !(await output.has(jobRecordPath(id))));
+    const isLate = async (): Promise<boolean> => this.#isOver || (distributed && !(await hasJobRecord(output, id)));
     try {
       const sealed = await files.seal();
       this.#writing.delete(files);
@@ -157,7 +161,7 @@ export class Stage implements JobStage {
       else {
         await this.#pool.use(async () => {
           await writeFileList(output, id, attempt, sealed);
-          const attempts = sealed.files.length > 0 ? [layout.attemptsPath(id)] : [];
+          const attempts = sealed.length > 0 ? [layout.attemptsPath(id)] : [];
           const directories = [layout.receiptsPath(id), ...attempts, layout.stagingPath(id)];
           await output.with({ maxOpenFiles: 1 }).syncDirectories(directories);
         });
@@ -172,7 +176,7 @@ export class Stage implements JobStage {
 
   /** The files of a late attempt have brought the staging directory back. */
   async #removeLateWork(): Promise<void> {
-    if (await this.#output.has(jobRecordPath(this.id))) return;
+    if (await hasJobRecord(this.#output, this.id)) return;
     await removeStaging(this.#output, this.id);
     await removeEmptyDirectories(this.#output, this.#record.created);
   }
@@ -201,21 +205,25 @@ export class Stage implements JobStage {
     const { id: job } = this;
     const record = this.#record;
     await resume(output, lock);
-    const earlier = record.distributed ? await readFileList(output, resultPath(job)) : undefined;
+    const earlier = record.distributed ? await readResult(output, job) : undefined;
     if (earlier) {
       this.skipped = earlier.header.skipped === true;
       await retire(output, job, true);
-      return { files: earlier.files };
+      return { files: earlier.files.map(({ file }) => file) };
     }
-    if (!(await output.has(jobRecordPath(job)))) throw jobIsOver(output, job);
+    if (!(await hasJobRecord(output, job))) throw jobIsOver(output, job);
 
     const candidates = await this.#gather(attempts);
-    const described = await describeCommit(output, { ...options, job, record, candidates, position });
+    const fold = await detectFold(output, job);
+    const described = await describeCommit(output, { ...options, job, record, candidates, position, fold });
     if (this.#hasPrepared || record.distributed) await output.removeTree(layout.commitPath(job));
     if (!described) return this.#skip();
     this.#hasPrepared = true;
     let isPrepared = false;
     try {
+      await output.each(described.successors, ({ path, attempt, from }) =>
+        copyPermissions(output.fs, output.at(path), output.at(`${attemptPath(job, attempt)}/${from ?? path}`)),
+      );
       await prepare(output, described.transaction);
       isPrepared = true;
       await publish(output, lock, described.transaction.journal);
@@ -226,7 +234,7 @@ export class Stage implements JobStage {
       if (isPrepared && output.fs.uploads) this.#sealed.clear();
       throw error;
     }
-    return { files: described.files };
+    return described.result;
   }
 
   async #skip(): Promise<CommitResult> {
@@ -236,8 +244,8 @@ export class Stage implements JobStage {
       const draft = `${layout.commitPath(this.id)}/result`;
       await output.makeDirectory(layout.commitPath(this.id));
       await writeLines(output, draft, { ...this.#record, skipped: true }, []);
-      await output.makeDirectory(layout.METADATA);
-      await output.rename(draft, resultPath(this.id));
+      await output.makeDirectory(METADATA.directory);
+      await output.rename(draft, METADATA.result(this.id));
     }
     await retire(output, this.id, distributed);
     this.skipped = true;
@@ -246,22 +254,25 @@ export class Stage implements JobStage {
 
   async #gather(attempts: readonly string[]): Promise<Candidate[]> {
     const output = this.#output;
-    const lists: SealedFiles[] = [];
+    const lists: SealedFile[][] = [];
     await output.each(attempts, async (attempt, index) => {
       const unusable = (cause?: unknown): PartfileError =>
         invalidReceipt(output, `attempt ${attempt} of job ${this.id} has not finished, or its files are gone`, cause);
       const sealed = this.#record.distributed
-        ? await readFileList(output, fileListPath(this.id, attempt)).catch((error: unknown) => {
-            throw hasCode(error, 'CORRUPT_DATA') ? unusable(error) : error;
-          })
+        ? await readFileList(output, this.id, attempt).then(
+            (list) => list?.files,
+            (error: unknown) => {
+              throw hasCode(error, 'CORRUPT_DATA') ? unusable(error) : error;
+            },
+          )
         : this.#sealed.get(attempt);
-      if (!sealed || (output.fs.uploads && sealed.tickets.length !== sealed.files.length)) throw unusable();
+      if (!sealed || (output.fs.uploads && sealed.some(({ ticket }) => ticket === undefined))) throw unusable();
       lists[index] = sealed;
     });
     const candidates: Candidate[] = [];
-    for (const [index, { files, tickets }] of lists.entries()) {
-      await forEachPaced(files.entries(), ([place, file]) =>
-        candidates.push({ path: file.path, file, attempt: attempts[index], ticket: tickets[place] }),
+    for (const [index, files] of lists.entries()) {
+      await forEachPaced(files, ({ file, ticket, from, mayBeRenamed }) =>
+        candidates.push({ path: file.path, file, attempt: attempts[index], ticket, from, mayBeRenamed }),
       );
     }
     return sortByPath(candidates);

@@ -1,6 +1,6 @@
 // What a commit will do, stored before it does any of it.
 import { isAttemptId, isId } from './ids.js';
-import { isDataPath, JOURNAL } from './layout.js';
+import { ALL_METADATA, isDataPath, type Metadata } from './layout.js';
 import type { Output } from './output.js';
 import { damaged, isCount, readLines, writeLines, type Fields } from './stored.js';
 
@@ -30,17 +30,22 @@ export interface JournalHeader {
   readonly distributed: boolean;
   /** The number of the job's manifest. */
   readonly sequence: number;
-  /** What the commit makes obsolete in `_partfile`: earlier manifests, or the results of earlier jobs as well. */
+  /** What the commit makes obsolete: earlier manifests, or the results of earlier jobs as well. */
   readonly supersedes: 'nothing' | 'manifests' | 'everything';
   readonly hadSuccess: boolean;
   /** A job of one process into an empty directory. A crash before `_SUCCESS` undoes it, so that it can be run again. */
   readonly isFirstWrite: boolean;
+  /** The metadata of version 1 is there, and goes once the commit is decided. */
+  readonly migrates?: boolean;
 }
 
-export type Journal = JournalHeader & Steps;
+export interface Journal extends JournalHeader, Steps {
+  /** Where the journal stands, and where its commit stores the rest. */
+  readonly metadata: Metadata;
+}
 
 export function writeJournal(output: Output, path: string, journal: Journal): Promise<void> {
-  const { removals, directories, additions, ...header } = journal;
+  const { removals, directories, additions, metadata, ...header } = journal;
   function* lines(): Iterable<object> {
     for (const remove of removals) yield { remove };
     for (const directory of directories) yield { directory };
@@ -53,9 +58,15 @@ function isAddition(item: Fields): item is Fields & Addition {
   return isDataPath(item.add) && isAttemptId(item.attempt) && (item.from === undefined || isDataPath(item.from));
 }
 
-export async function readJournal(output: Output): Promise<Journal | undefined> {
+/** The path of the journal, if a commit is under way or was interrupted. */
+export async function findJournal(output: Output): Promise<string | undefined> {
+  for (const { journal } of ALL_METADATA) if (await output.has(journal)) return journal;
+  return undefined;
+}
+
+export async function readJournal(output: Output, metadata: Metadata): Promise<Journal | undefined> {
   const steps: Steps = { removals: [], directories: [], additions: [] };
-  const header = await readLines(output, JOURNAL, (item) => {
+  const header = await readLines(output, metadata.journal, (item) => {
     if (isDataPath(item.remove)) steps.removals.push(item.remove);
     else if (isDataPath(item.directory)) steps.directories.push(item.directory);
     else if (isAddition(item)) steps.additions.push(item);
@@ -63,6 +74,6 @@ export async function readJournal(output: Output): Promise<Journal | undefined> 
     return true;
   });
   if (!header) return undefined;
-  if (!isId(header.job) || !isCount(header.sequence)) throw damaged(output, JOURNAL, 'it names no job');
-  return { ...(header as unknown as JournalHeader), ...steps };
+  if (!isId(header.job) || !isCount(header.sequence)) throw damaged(output, metadata.journal, 'it names no job');
+  return { ...(header as unknown as JournalHeader), ...steps, metadata };
 }

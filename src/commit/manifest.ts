@@ -1,12 +1,13 @@
-import { hasCode } from '../errors.js';
 import type { Location } from '../fs/location.js';
-import { JOURNAL } from './layout.js';
+import { findJournal } from './journal.js';
 import { withLock } from './lock.js';
-import { findOutput, type Output, type OutputSettings } from './output.js';
+import { outputFileOf } from './manifest-entries.js';
+import { findOutput, type OutputSettings } from './output.js';
 import { forEachPaced, sortByPath } from './pace.js';
+import { Snapshot } from './snapshot.js';
 import type { OutputFile } from './stage.js';
 import { removeEmptyDirectories } from './staging.js';
-import { positionIn, readEntries, readState, type State } from './state.js';
+import { positionIn, readState } from './state.js';
 import { resume } from './transaction.js';
 
 /** The committed state of an output. */
@@ -19,29 +20,17 @@ export interface Manifest {
   readonly unfinished: boolean;
 }
 
-export async function manifestOf(output: Output, first: State | undefined): Promise<Manifest | undefined> {
-  for (let state = first; state;) {
-    try {
-      const files: OutputFile[] = [];
-      const inherited: string[] = [];
-      await forEachPaced(await sortByPath([...(await readEntries(output, state)).values()]), (entry) =>
-        'inherited' in entry ? inherited.push(entry.path) : files.push(entry),
-      );
-      return { files, inherited, unfinished: await output.has(JOURNAL) };
-    } catch (error) {
-      // A commit may have folded the manifests while they were read.
-      const { job } = state;
-      if (hasCode(error, 'CORRUPT_DATA')) state = await readState(output);
-      if (state?.job === job) throw error;
-    }
-  }
-  return undefined;
-}
-
 /** The last committed state, or undefined if partfile has committed nothing here. Writes nothing. */
 export async function readManifest(location: Location): Promise<Manifest | undefined> {
   const { output, status } = await findOutput(location);
-  return status?.type === 'directory' ? manifestOf(output, await readState(output)) : undefined;
+  const snapshot = status?.type === 'directory' ? await Snapshot.take(output) : undefined;
+  if (!snapshot?.state) return undefined;
+  const files: OutputFile[] = [];
+  const inherited: string[] = [];
+  await forEachPaced(await sortByPath([...snapshot.entries.values()]), (entry) =>
+    'inherited' in entry ? inherited.push(entry.path) : files.push(outputFileOf(entry)),
+  );
+  return { files, inherited, unfinished: snapshot.journal !== undefined };
 }
 
 /** The position stored with the stream's last batch. An interrupted commit is ended first, so the answer is final. */
@@ -52,7 +41,7 @@ export async function readPosition(
 ): Promise<string | undefined> {
   const { output, status } = await findOutput(location, settings);
   if (status?.type !== 'directory') return undefined;
-  if (await output.has(JOURNAL)) {
+  if (await findJournal(output)) {
     try {
       await withLock(output, (lock) => resume(output, lock));
     } finally {

@@ -4,11 +4,12 @@ import { FileSet } from './file-set.js';
 import { HandlePool } from './handle-pool.js';
 import { isId, newAttemptId, newId, skippedId, startOfSkipped } from './ids.js';
 import { jobIsOver, Stage } from './job-stage.js';
-import { JOURNAL, resultPath, STATE, TEMPORARY } from './layout.js';
-import { checkMode, listContents } from './modes.js';
+import { findJournal } from './journal.js';
+import { METADATA, TEMPORARY } from './layout.js';
+import { checkIsDirectory, checkMode, listContents } from './modes.js';
 import { findOutput, Output, quietly, type OutputSettings } from './output.js';
 import { sortByPath } from './pace.js';
-import { readFileList } from './receipts.js';
+import { readResult } from './receipts.js';
 import { recoverOutput } from './recover.js';
 import type { AttemptStage, CommitResult, JobStage, OutputFile, SaveMode, StageOptions, TaskReceipt } from './stage.js';
 import { countMissing, readJobRecord, toJobRecord } from './staging.js';
@@ -34,24 +35,18 @@ function settledStage(
 export async function openStage(location: Location, options: StageOptions): Promise<JobStage> {
   const { mode, force, sync, distributed, renameOnConflict, startedAt } = options;
   const { output, status } = await findOutput(location, options);
-  if (status && status.type !== 'directory') {
-    const code = mode === 'error' || mode === 'ignore' ? 'OUTPUT_EXISTS' : 'NOT_AN_OUTPUT';
-    throw new PartfileError(code, `the output must be a directory, but this is a ${status.type}`, {
-      path: location.display,
-      remedy: 'Choose another path, or remove it.',
-    });
-  }
+  checkIsDirectory(output, status, mode);
   const admit = async (): Promise<boolean> => {
     if (mode !== 'append') return checkMode(output, options, await listContents(output));
     // Refuses a later format before the job does its work.
-    if (await output.has(STATE)) await readState(output);
+    await readState(output);
     return true;
   };
   const skipped = (): JobStage => settledStage(location, { id: skippedId(startedAt), mode, startedAt, skipped: true });
 
   // With nothing to recover, a directory that these modes refuse is not written to, and may be read-only.
   const mayRefuse = status && (mode === 'error' || mode === 'ignore');
-  if (mayRefuse && !(await output.has(TEMPORARY)) && !(await output.has(JOURNAL)) && !(await admit())) return skipped();
+  if (mayRefuse && !(await output.has(TEMPORARY)) && !(await findJournal(output)) && !(await admit())) return skipped();
 
   const created = status ? 0 : await countMissing(output);
   const settings = { mode, force, sync, distributed, renameOnConflict, startedAt: startedAt.getTime(), created };
@@ -75,13 +70,13 @@ export async function joinStage(
   const { output } = await findOutput(location, options);
   const record = (await output.hasOwnDirectory(TEMPORARY)) ? await readJobRecord(output, jobId) : undefined;
   if (record?.distributed) return new Stage(output.with({ sync: record.sync }), jobId, record);
-  const result = await readFileList(output, resultPath(jobId));
+  const result = await readResult(output, jobId);
   if (result) {
-    const { mode, startedAt } = toJobRecord(output, resultPath(jobId), result.header);
+    const { mode, startedAt } = toJobRecord(output, METADATA.result(jobId), result.header);
     const facts = { id: jobId, mode, startedAt: new Date(startedAt), skipped: result.header.skipped === true };
     // The process that committed may have died before it had tidied up.
     const tidy = async (): Promise<void> => void (await quietly(recoverOutput(output)));
-    const commit = (): Promise<CommitResult> => tidy().then(() => ({ files: result.files }));
+    const commit = (): Promise<CommitResult> => tidy().then(() => ({ files: result.files.map(({ file }) => file) }));
     return { ...settledStage(location, facts), commit, abort: tidy };
   }
   throw new PartfileError('NOT_FOUND', `there is no distributed job ${jobId} here`, {
@@ -105,21 +100,22 @@ export function openDirectAttempt(
     await uploads?.abortAll(output.at(directory));
     if (uploads) await output.removeTree(directory);
   };
+  const closed = (): OutputFile[] => set.closedFiles().map(({ file }) => file);
   let sorted: OutputFile[] | undefined;
   return {
     createFile: (path, describe) => set.add(path, describe),
-    files: () => sorted ?? set.closedFiles().files,
+    files: () => sorted ?? closed(),
     async finish() {
       if (sorted) return receipt;
-      const { files, tickets } = await set.seal();
-      if (uploads) await output.each(files, ({ path }, index) => uploads.complete(output.at(path), tickets[index]!));
+      const sealed = await set.seal();
+      if (uploads) await output.each(sealed, ({ file, ticket }) => uploads.complete(output.at(file.path), ticket!));
       await quietly(removeNotes());
-      sorted = await sortByPath(files);
+      sorted = await sortByPath(closed());
       return receipt;
     },
     async discard() {
       await set.stop();
-      if (!uploads || set.isSealed()) await output.each(set.closedFiles().files, (f) => quietly(output.remove(f.path)));
+      if (!uploads || set.isSealed()) await output.each(closed(), (f) => quietly(output.remove(f.path)));
       await quietly(removeNotes());
     },
   };

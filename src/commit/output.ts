@@ -1,4 +1,4 @@
-import { hasCode, PartfileError } from '../errors.js';
+import { hasCode, PartfileError, unlessFailing } from '../errors.js';
 import type { DirectoryEntry, FileStatus, FileSystem } from '../fs/file-system.js';
 import type { Location } from '../fs/location.js';
 import { joinPath, parentOf } from '../fs/paths.js';
@@ -36,6 +36,11 @@ export class Output {
     return new Output({ fs: this.fs, path: this.root, display: this.display }, { ...this.settings, ...settings });
   }
 
+  /** A directory within this one, as an output. */
+  below(directory: string): Output {
+    return new Output({ fs: this.fs, path: this.at(directory), display: this.show(directory) }, this.settings);
+  }
+
   /** The path on the file system. */
   at(path: string): string {
     return joinPath(this.root, path);
@@ -46,7 +51,7 @@ export class Output {
     return joinPath(this.display, path);
   }
 
-  stat(path: string): Promise<FileStatus | undefined> {
+  async stat(path: string): Promise<FileStatus | undefined> {
     return this.fs.stat(this.at(path));
   }
 
@@ -69,10 +74,10 @@ export class Output {
     return (await unlessMissing(this.fs.list(this.at(path)))) ?? [];
   }
 
-  /** Every file and link below the directory, without following links or entering what `skip` names. */
-  async walk(skip: (path: string) => boolean): Promise<string[]> {
+  /** Every file and link below `start`, without following links or entering what `skip` names. */
+  async walk(skip: (path: string) => boolean, start: string = ''): Promise<string[]> {
     const found: string[] = [];
-    for (let level = ['']; level.length > 0;) {
+    for (let level = [start]; level.length > 0;) {
       const next: string[] = [];
       await this.each(level, async (directory) => {
         for (const { name, type } of await this.list(directory)) {
@@ -85,11 +90,16 @@ export class Output {
     return found;
   }
 
+  /** What a commit must remove for a directory to go: the directory, or on an object store each file in it. */
+  async removalsFor(directory: string): Promise<string[]> {
+    return this.fs.uploads ? this.walk(() => false, directory) : [directory];
+  }
+
   rename(from: string, to: string): Promise<void> {
     return this.fs.rename(this.at(from), this.at(to));
   }
 
-  remove(path: string): Promise<void> {
+  async remove(path: string): Promise<void> {
     return this.fs.remove(this.at(path));
   }
 
@@ -115,7 +125,7 @@ export class Output {
     const parents: string[] = [];
     for (let path = this.root; path !== parentOf(path);) parents.push((path = parentOf(path)));
     await this.each(parents, (path, level) =>
-      this.fs.syncDirectory!(path).catch((error: unknown) => {
+      Promise.resolve(this.fs.syncDirectory!(path)).catch((error: unknown) => {
         // A parent that may be entered but not read cannot be opened to be synced.
         if (level < Math.max(created, 1) && !hasCode(error, 'ACCESS_DENIED')) throw error;
       }),
@@ -149,13 +159,8 @@ export async function findOutput(
   return { output: new Output({ ...location, path }, settings), status };
 }
 
-export async function unlessMissing<T>(work: Promise<T>): Promise<T | undefined> {
-  try {
-    return await work;
-  } catch (error) {
-    if (hasCode(error, 'NOT_FOUND')) return undefined;
-    throw error;
-  }
+export function unlessMissing<T>(work: Promise<T>): Promise<T | undefined> {
+  return unlessFailing(work, 'NOT_FOUND');
 }
 
 /** For tidying whose failure harms nothing, because the next job or `recover` does it again. */

@@ -4,9 +4,10 @@ import type { DirectoryEntry } from '../fs/file-system.js';
 import { joinPath, nameOf } from '../fs/paths.js';
 import { caseConflict, keepCase, withSuffix, type Candidate, type Fold } from './conflicts.js';
 import type { Steps } from './journal.js';
-import { directoryOf, isReserved, sidecarOf, SUCCESS } from './layout.js';
+import { directoryOf, isMetadata, isReserved, REJECTED, sidecarOf, SUCCESS } from './layout.js';
 import type { Output } from './output.js';
 import { forEachPaced } from './pace.js';
+import { keepsOldFiles, replacesSome } from './stage.js';
 import type { JobRecord } from './staging.js';
 
 type EntryType = DirectoryEntry['type'];
@@ -17,7 +18,8 @@ interface Branch {
   readonly start: number;
   readonly end: number;
   readonly isFile: boolean;
-  readonly hasOneAttempt: boolean;
+  /** Whether it is one directory of one attempt, and can be moved whole. */
+  readonly isStagedWhole: boolean;
   /** Whether a directory stands at the path, and stays. */
   exists: boolean;
 }
@@ -30,11 +32,18 @@ export interface PlanInput {
   readonly fold: Fold;
   /** What the output directory holds. An append to an earlier output does not look. */
   readonly contents: readonly DirectoryEntry[] | undefined;
-  /** Files that are to go, in mode `append`. */
+  /** What is to go besides the files that the mode replaces. */
   readonly replaced: readonly string[];
 }
 
-export function planCommit(output: Output, input: PlanInput): Promise<Steps> {
+export interface Plan extends Steps {
+  /** The new files that each take the place of an old one, whose permissions they keep. */
+  readonly successors: Candidate[];
+  /** The directories that are outputs of their own, and in which or below which the commit replaces files. */
+  readonly nested: string[];
+}
+
+export function planCommit(output: Output, input: PlanInput): Promise<Plan> {
   return new Planner(output, input).plan();
 }
 
@@ -42,8 +51,9 @@ class Planner {
   readonly #output: Output;
   readonly #input: PlanInput;
   readonly #removals = new Set<string>();
-  readonly #steps: Omit<Steps, 'removals'> = { directories: [], additions: [] };
-  /** Listings by directory, each by folded name. Only overwriting partitions and folding case need them. */
+  readonly #steps: Omit<Plan, 'removals'> = { directories: [], additions: [], successors: [], nested: [] };
+  #paths: Set<string> | undefined;
+  /** Listings by directory, each by folded name. Only replacing some files and folding case need them. */
   readonly #listings = new Map<string, Promise<Map<string, DirectoryEntry>>>();
 
   constructor(output: Output, input: PlanInput) {
@@ -51,10 +61,10 @@ class Planner {
     this.#input = input;
   }
 
-  async plan(): Promise<Steps> {
+  async plan(): Promise<Plan> {
     const output = this.#output;
     const { record, candidates, contents, replaced } = this.#input;
-    const keepsOld = (record.mode === 'append' || record.mode === 'overwrite-partitions') && contents?.length !== 0;
+    const keepsOld = keepsOldFiles(record.mode) && contents?.length !== 0;
     if (keepsOld) {
       await forEachPaced(replaced, (path) => this.#removals.add(path));
       await output.each([SUCCESS, ...replaced], (path) => this.#removeSidecar(path));
@@ -63,7 +73,7 @@ class Planner {
       await forEachPaced(old, (path) => path === SUCCESS || this.#removals.add(path));
     }
 
-    const root = { path: '', start: 0, end: candidates.length, isFile: false, hasOneAttempt: false, exists: keepsOld };
+    const root = { path: '', start: 0, end: candidates.length, isFile: false, isStagedWhole: false, exists: keepsOld };
     for (let level: Branch[] = [root]; level.length > 0;) {
       const children: Branch[] = [];
       await output.each(level, (branch) => this.#expand(branch, children));
@@ -74,7 +84,6 @@ class Planner {
       });
       this.#listings.clear();
     }
-    if (output.fs.uploads) await this.#markReplacements();
     return { ...this.#steps, removals: [...this.#removals] };
   }
 
@@ -86,12 +95,12 @@ class Planner {
         const first = candidates[from];
         const slash = first.path.indexOf('/', path === '' ? 0 : path.length + 1);
         const prefix = first.path.slice(0, slash + 1);
-        let hasOneAttempt = true;
+        let isStagedWhole = first.from === undefined;
         for (to = from + 1; slash >= 0 && to < end && candidates[to].path.startsWith(prefix); to++) {
-          hasOneAttempt &&= candidates[to].attempt === first.attempt;
+          isStagedWhole &&= candidates[to].attempt === first.attempt;
         }
         const isFile = slash < 0;
-        yield { path: isFile ? first.path : prefix.slice(0, -1), start: from, end: to, isFile, hasOneAttempt, exists };
+        yield { path: isFile ? first.path : prefix.slice(0, -1), start: from, end: to, isFile, isStagedWhole, exists };
       }
     }
     let isWritten = false;
@@ -99,10 +108,15 @@ class Planner {
       children.push(child);
       isWritten ||= child.isFile;
     });
-    if (!exists || !isWritten || record.mode !== 'overwrite-partitions') return;
+    if (!exists || !replacesSome(record.mode) || (path === '' && !isWritten)) return;
+    // The rejected records of other jobs are no partition.
+    const isReplaced = isWritten && record.mode === 'overwrite-partitions' && path !== REJECTED;
+    let isOutput = false;
     await forEachPaced((await this.#listing(path)).values(), ({ name, type }) => {
-      if (type !== 'directory' && !(path === '' && isReserved(name))) this.#removals.add(joinPath(path, name));
+      if (type === 'directory') isOutput ||= isMetadata(name);
+      else if (isReplaced && !(path === '' && isReserved(name))) this.#removals.add(joinPath(path, name));
     });
+    if (isOutput && path !== '') this.#steps.nested.push(path);
   }
 
   /** Checks a child of an existing directory against what stands at its path. */
@@ -112,15 +126,23 @@ class Planner {
     const { path, isFile } = branch;
     const found = await this.#find(path);
     branch.exists = found !== undefined;
-    if (found === undefined) return isFile && record.mode === 'append' ? this.#removeSidecar(path) : undefined;
-    if (isFile && record.mode === 'append' && record.renameOnConflict && !output.fs.uploads) {
-      const candidate = candidates[branch.start];
+    const candidate = candidates[branch.start];
+    if (found === undefined) {
+      if (isFile && record.mode === 'append' && this.#removals.has(path)) this.#steps.successors.push(candidate);
+      return isFile && record.mode !== 'overwrite-partitions' ? this.#removeSidecar(path) : undefined;
+    }
+    if (isFile && (record.renameOnConflict || candidate.mayBeRenamed) && !output.fs.uploads) {
       candidate.file = { ...candidate.file, path: withSuffix(path, job) };
-      const taken = await this.#find(candidate.file.path);
-      if (!taken && !candidates.some((other) => other.path === candidate.file.path)) return;
+      this.#paths ??= new Set(candidates.map((other) => other.path));
+      if (!(await this.#find(candidate.file.path)) && !this.#paths.has(candidate.file.path)) return;
     }
     if (found.path !== path) throw caseConflict(output, path, found.path);
     if (!isFile && found.type === 'directory') return;
+    if (isFile && found.type !== 'directory' && record.mode === 'overwrite-files' && !candidate.mayBeRenamed) {
+      this.#removals.add(path);
+      if (found.type === 'file') this.#steps.successors.push(candidate);
+      return this.#removeSidecar(path);
+    }
     if (isFile && found.type === 'file') {
       throw new PartfileError('OUTPUT_EXISTS', 'the file exists, and mode append replaces nothing', {
         path: output.show(path),
@@ -134,17 +156,17 @@ class Planner {
   }
 
   /** Plans the step for a branch. False if its children need steps of their own. */
-  #add({ path, start, isFile, hasOneAttempt, exists }: Branch): boolean {
-    const { attempt, ticket, file } = this.#input.candidates[start];
+  #add({ path, start, isFile, isStagedWhole, exists }: Branch): boolean {
+    const { attempt, ticket, file, from = path } = this.#input.candidates[start];
     const { additions, directories } = this.#steps;
     if (isFile) {
-      additions.push(file.path === path ? { add: path, attempt, ticket } : { add: file.path, attempt, from: path });
+      additions.push(file.path === from ? { add: from, attempt, ticket } : { add: file.path, attempt, from });
       return true;
     }
     if (exists || this.#output.fs.uploads) return false;
-    if (hasOneAttempt) additions.push({ add: path, attempt });
+    if (isStagedWhole) additions.push({ add: path, attempt });
     else directories.push(path);
-    return hasOneAttempt;
+    return isStagedWhole;
   }
 
   /** What stands at `path` and is not being removed, under the name that it really has. */
@@ -185,24 +207,23 @@ class Planner {
     if (Buffer.byteLength(nameOf(sidecar)) > LONGEST_NAME && !this.#output.fs.uploads) return;
     if ((await this.#output.stat(sidecar))?.type === 'file') this.#removals.add(sidecar);
   }
+}
 
-  /** An upload takes the place of an old object at once, so it must wait until the commit can no longer be undone. */
-  async #markReplacements(): Promise<void> {
-    const removals = this.#removals;
-    if (removals.size === 0) return;
-    const oldDirectories = new Set<string>();
-    await forEachPaced(removals, (path) => {
-      for (let above = directoryOf(path); above !== ''; above = directoryOf(above)) oldDirectories.add(above);
-    });
-    const { additions } = this.#steps;
-    await forEachPaced(additions.entries(), ([index, addition]) => {
-      let replaces = removals.delete(addition.add) || oldDirectories.has(addition.add);
-      for (let above = directoryOf(addition.add); above !== ''; above = directoryOf(above)) {
-        replaces ||= removals.has(above);
-      }
-      if (replaces) additions[index] = { ...addition, replaces };
-    });
-  }
+/** An upload takes the place of an old object at once, so it must wait until the commit can no longer be undone. */
+export async function withReplacementsMarked({ removals: planned, directories, additions }: Steps): Promise<Steps> {
+  const removals = new Set(planned);
+  const oldDirectories = new Set<string>();
+  await forEachPaced(removals, (path) => {
+    for (let above = directoryOf(path); above !== ''; above = directoryOf(above)) oldDirectories.add(above);
+  });
+  await forEachPaced(removals.size === 0 ? [] : additions.entries(), ([index, addition]) => {
+    let replaces = removals.delete(addition.add) || oldDirectories.has(addition.add);
+    for (let above = directoryOf(addition.add); above !== ''; above = directoryOf(above)) {
+      replaces ||= removals.has(above);
+    }
+    if (replaces) additions[index] = { ...addition, replaces };
+  });
+  return { removals: [...removals], directories, additions };
 }
 
 const LONGEST_NAME = 255;

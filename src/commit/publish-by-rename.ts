@@ -1,5 +1,5 @@
 // Every step is a rename with one end in the job's staging, so the staging alone says which steps are done.
-import { hasCode, PartfileError } from '../errors.js';
+import { PartfileError, unlessFailing } from '../errors.js';
 import type { Addition, Journal } from './journal.js';
 import { attemptPath, commitPath, directoryOf } from './layout.js';
 import type { Output } from './output.js';
@@ -83,9 +83,7 @@ export const byRename: Publisher = {
     await output.syncDirectories(filled);
     for (const path of directories.filter(isNew).reverse()) {
       if ((await output.stat(path))?.type !== 'directory') continue;
-      await output.remove(path).catch((error: unknown) => {
-        if (!hasCode(error, 'ALREADY_EXISTS')) throw error;
-      });
+      await unlessFailing(output.remove(path), 'ALREADY_EXISTS');
     }
 
     const emptied = await directoriesOf(removals);

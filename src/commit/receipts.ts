@@ -1,14 +1,19 @@
 // A receipt only names an attempt. The list of its files stays in the staging, or in memory if the job has one process.
 import { PartfileError } from '../errors.js';
-import type { SealedFiles } from './file-set.js';
+import type { SealedFile } from './file-set.js';
 import { isAttemptId } from './ids.js';
-import { receiptsPath } from './layout.js';
+import { ALL_METADATA, isDataPath, receiptsPath } from './layout.js';
+import { isOutputFile } from './manifest-entries.js';
 import type { Output } from './output.js';
 import type { TaskReceipt } from './stage.js';
-import { isOutputFile } from './state.js';
-import { isCount, readLines, writeLines } from './stored.js';
+import { firstFound, isCount, readLines, writeLines, type Fields } from './stored.js';
 
-export const fileListPath = (job: string, attempt: string): string => `${receiptsPath(job)}/${attempt}.jsonl`;
+export const fileListPath = (job: string, attempt: string): string => `${receiptsPath(job)}/.${attempt}`;
+
+interface FileList {
+  readonly header: Fields;
+  readonly files: SealedFile[];
+}
 
 export function invalidReceipt(output: Output, reason: string, cause?: unknown): PartfileError {
   return new PartfileError('INVALID_RECEIPT', reason, {
@@ -35,25 +40,46 @@ export function chooseAttempts(output: Output, job: string, receipts: readonly T
   return [...chosen.values()];
 }
 
-export async function writeFileList(output: Output, job: string, attempt: string, sealed: SealedFiles): Promise<void> {
+export async function writeFileList(
+  output: Output,
+  job: string,
+  attempt: string,
+  sealed: readonly SealedFile[],
+): Promise<void> {
   function* lines(): Iterable<object> {
-    for (const [index, file] of sealed.files.entries()) yield { ...file, ticket: sealed.tickets[index] };
+    for (const { file, ticket, from, mayBeRenamed } of sealed)
+      yield { ...file, ticket, from, mayBeRenamed: mayBeRenamed || undefined };
   }
   await output.makeDirectory(receiptsPath(job));
   await writeLines(output, fileListPath(job, attempt), { job, attempt }, lines());
 }
 
-/** Reads the list of an attempt's files, or the result of a job. */
-export async function readFileList(
-  output: Output,
-  path: string,
-): Promise<(SealedFiles & { header: Record<string, unknown> }) | undefined> {
-  const sealed: SealedFiles = { files: [], tickets: [] };
-  const header = await readLines(output, path, ({ ticket, ...file }) => {
-    if (!isOutputFile(file)) return false;
-    sealed.files.push(file);
-    if (typeof ticket === 'string') sealed.tickets.push(ticket);
+/** The files of a finished attempt. Version 1 kept the list under another name. */
+export function readFileList(output: Output, job: string, attempt: string): Promise<FileList | undefined> {
+  return firstFound([fileListPath(job, attempt), `${receiptsPath(job)}/${attempt}.jsonl`], (path) =>
+    readList(output, path),
+  );
+}
+
+/** What a distributed job has published. */
+export function readResult(output: Output, job: string): Promise<FileList | undefined> {
+  return firstFound(
+    ALL_METADATA.map((metadata) => metadata.result(job)),
+    (path) => readList(output, path),
+  );
+}
+
+async function readList(output: Output, path: string): Promise<FileList | undefined> {
+  const files: SealedFile[] = [];
+  const header = await readLines(output, path, ({ ticket, from, mayBeRenamed, ...file }) => {
+    if (!isOutputFile(file) || (from !== undefined && !isDataPath(from))) return false;
+    files.push({
+      file,
+      ticket: typeof ticket === 'string' ? ticket : undefined,
+      from,
+      mayBeRenamed: mayBeRenamed === true,
+    });
     return true;
   });
-  return header && { ...sealed, header };
+  return header && { header, files };
 }

@@ -1,9 +1,11 @@
-import { hasCode, PartfileError } from '../errors.js';
+import { hasCode, PartfileError, unlessFailing } from '../errors.js';
 import type { Location } from '../fs/location.js';
 import { parentOf } from '../fs/paths.js';
+import { parseHivePartition } from '../path/escape.js';
 import { resumeAppend } from './append-journal.js';
 import { isId } from './ids.js';
-import { JOURNAL, METADATA, TEMPORARY } from './layout.js';
+import { findJournal } from './journal.js';
+import { ALL_METADATA, directoriesUpFrom, isMetadata, TEMPORARY } from './layout.js';
 import { withLock, type Lock } from './lock.js';
 import { findOutput, Output, quietly, type OutputSettings } from './output.js';
 import { isLive, readJobRecord, removeEmptyDirectories, removeStaging, retire } from './staging.js';
@@ -47,14 +49,16 @@ export async function recoverUnderLock(output: Output, lock: Lock): Promise<Reco
   return { outcome: 'none', ...ended, cleared: cleared.sort(), running: running.sort() };
 }
 
-/** `_partfile` is empty after a first commit that was undone. Only the holder of the lock may remove it. */
+/** The metadata's directories are empty after a first commit that was undone. Only the lock's holder may remove them. */
 export async function removeEmptyMetadata(output: Output): Promise<void> {
-  if (!output.fs.uploads && (await output.hasOwnDirectory(METADATA))) await quietly(output.remove(METADATA));
+  for (const { root, directory } of output.fs.uploads ? [] : ALL_METADATA) {
+    if (!(await output.hasOwnDirectory(root))) continue;
+    for (const path of directoriesUpFrom(directory)) if (!(await quietly(output.remove(path)))) break;
+  }
 }
 
 export async function recoverOutput(output: Output): Promise<RecoveryResult> {
-  const hasJournal = async (): Promise<boolean> => (await output.hasOwnDirectory(METADATA)) && output.has(JOURNAL);
-  if (!(await output.hasOwnDirectory(TEMPORARY)) && !(await hasJournal())) {
+  if (!(await output.hasOwnDirectory(TEMPORARY)) && !(await findJournal(output))) {
     return { outcome: 'none', cleared: [], running: [] };
   }
   try {
@@ -70,8 +74,34 @@ export async function recoverOutput(output: Output): Promise<RecoveryResult> {
   }
 }
 
+/** The partitions below a directory that jobs have written as outputs of their own. */
+async function outputsWithin(table: Output): Promise<Output[]> {
+  const found: Output[] = [];
+  for (let level = [table]; level.length > 0;) {
+    const next: Output[] = [];
+    await table.each(level, async (directory) => {
+      const entries = (await unlessFailing(directory.list(''), 'ACCESS_DENIED')) ?? [];
+      if (directory !== table && entries.some(({ name }) => isMetadata(name) || name === TEMPORARY))
+        found.push(directory);
+      for (const { name, type } of entries) {
+        if (type === 'directory' && parseHivePartition(name)) next.push(directory.below(name));
+      }
+    });
+    level = next;
+  }
+  return found;
+}
+
+async function recoverTable(table: Output): Promise<RecoveryResult> {
+  const results = [await recoverOutput(table)];
+  for (const partition of await outputsWithin(table)) results.push(await recoverOutput(partition));
+  const all = (jobs: 'cleared' | 'running'): string[] => results.flatMap((result) => result[jobs]).sort();
+  const ended = results.find(({ outcome }) => outcome !== 'none') ?? results[0];
+  return { ...ended, cleared: all('cleared'), running: all('running') };
+}
+
 /**
- * Finishes or undoes an interrupted commit, and removes the staging of dead jobs. For a file, it does so in the
+ * Finishes or undoes an interrupted commit, and removes the staging of dead jobs, in its partitions too. For a file, it does so in the
  * file's directory, where an interrupted append keeps its notes.
  */
 export async function recover(location: Location, settings?: OutputSettings): Promise<RecoveryResult> {
@@ -79,7 +109,7 @@ export async function recover(location: Location, settings?: OutputSettings): Pr
   if (status === undefined) {
     throw new PartfileError('NOT_FOUND', 'there is no such directory', { path: location.display });
   }
-  if (status.type === 'directory') return recoverOutput(output);
+  if (status.type === 'directory') return recoverTable(output);
   const directory = { fs: output.fs, path: parentOf(output.root), display: parentOf(output.display) || '.' };
   return recoverOutput(new Output(directory, settings));
 }

@@ -1,8 +1,24 @@
 import type { ByteSink } from '../bytes/sink.js';
 import type { FileFacts } from '../file-layout.js';
+import type { Warn } from '../warnings.js';
+import type { Survey, TableRecord } from './tables.js';
 
 /** What to do when the output directory holds something already. */
-export type SaveMode = 'error' | 'ignore' | 'append' | 'overwrite' | 'overwrite-partitions';
+export type SaveMode = 'error' | 'ignore' | 'append' | 'overwrite' | 'overwrite-partitions' | 'overwrite-files';
+
+export const SAVE_MODES: readonly SaveMode[] = [
+  'error',
+  'ignore',
+  'append',
+  'overwrite',
+  'overwrite-partitions',
+  'overwrite-files',
+];
+
+/** Whether the mode replaces some of the old files, and keeps the others. */
+export const replacesSome = (mode: SaveMode): boolean => mode === 'overwrite-partitions' || mode === 'overwrite-files';
+
+export const keepsOldFiles = (mode: SaveMode): boolean => mode === 'append' || replacesSome(mode);
 
 /** One file of an output, as the manifest records it. */
 export interface OutputFile extends FileFacts {
@@ -55,11 +71,19 @@ export interface CommitOptions {
    * manifests is folded into one, even if the list is empty.
    */
   replaces?: readonly { readonly path: string; readonly bytes: number; readonly crc32?: number }[];
+  /** In mode `append`, a directory or a file to remove, however its partitions are spelt and even if it is gone. */
+  drops?: string;
+  /** What the job found out about the output's tables when it started. */
+  survey?: Survey;
+  /** Told, before anything is published, of what readers may get wrong. If it throws, the commit fails. */
+  warn?: Warn;
 }
 
 export interface CommitResult {
   /** The files that this job published, sorted by path. */
   readonly files: OutputFile[];
+  /** The output's tables after the commit. */
+  readonly tables?: readonly TableRecord[];
 }
 
 /** The private area in which one job writes, until it publishes everything or nothing. */
@@ -88,9 +112,10 @@ export interface JobStage {
 export interface AttemptStage {
   /**
    * A file at a checked path within the output. Does no I/O until it is written or closed; closed with no write, it
-   * is an empty file. `describe` is called when it is closed. An aborted file is no part of the attempt.
+   * is an empty file. `describe` is called when it is closed. An aborted file is no part of the attempt. One that
+   * `mayBeRenamed` gets the job's id if its name is taken.
    */
-  createFile(path: string, describe: () => FileFacts): ByteSink;
+  createFile(path: string, describe: () => FileFacts, mayBeRenamed?: boolean): ByteSink;
   /** Seals the attempt, once every file is closed or aborted. */
   finish(): Promise<TaskReceipt>;
   /** Removes what the attempt wrote. Never rejects. */

@@ -11,10 +11,10 @@ export interface FileHost {
   readonly pool: HandlePool;
   readonly sync: boolean;
   show(path: string): string;
-  create(path: string): Promise<WritableFile>;
+  create(file: StagedFile): Promise<WritableFile>;
   reopen(path: string): Promise<WritableFile>;
   /** The upload, and the path at which it will appear. */
-  beginUpload(path: string): Promise<{ upload: Upload; path: string }>;
+  beginUpload(file: StagedFile): Promise<{ upload: Upload; path: string }>;
   /** Removes an aborted file. Never rejects. */
   remove(path: string): Promise<void>;
   closed(file: StagedFile, facts: FileFacts, ticket: string | undefined): void;
@@ -26,6 +26,9 @@ export interface FileHost {
 /** One file of an attempt. A job may have 100,000, so it has few fields and no closures. */
 export abstract class StagedFile implements ByteSink {
   path: string;
+  /** Its path within the attempt's directory. */
+  readonly stagedAs: string;
+  readonly mayBeRenamed: boolean;
   bytes: number = 0;
   crc32: number = 0;
   /** Its place among the attempt's closed files. */
@@ -36,7 +39,9 @@ export abstract class StagedFile implements ByteSink {
   #state: 'open' | 'closed' | 'aborted' = 'open';
   #running: Promise<void> | undefined;
 
-  constructor(host: FileHost, path: string, describe: () => FileFacts) {
+  constructor(host: FileHost, path: string, stagedAs: string, mayBeRenamed: boolean, describe: () => FileFacts) {
+    this.stagedAs = stagedAs;
+    this.mayBeRenamed = mayBeRenamed;
     this.host = host;
     this.path = path;
     this.#describe = describe;
@@ -139,7 +144,7 @@ export class ReopenableFile extends StagedFile implements HandleHolder {
       this.host.pool.give();
     }
     await this.#eviction;
-    if (this.#exists) await this.host.remove(this.path);
+    if (this.#exists) await this.host.remove(this.stagedAs);
   }
 
   /** A failure to close may be the only sign that earlier writes were lost. */
@@ -153,7 +158,7 @@ export class ReopenableFile extends StagedFile implements HandleHolder {
     await this.#evicted();
     await host.pool.take();
     try {
-      this.#handle = await (this.#exists ? host.reopen(this.path) : host.create(this.path));
+      this.#handle = await (this.#exists ? host.reopen(this.stagedAs) : host.create(this));
       this.#exists = true;
     } catch (error) {
       host.pool.give();
@@ -187,7 +192,7 @@ export class UploadedFile extends StagedFile {
   }
 
   async #begun(): Promise<Upload> {
-    if (!this.#upload) ({ upload: this.#upload, path: this.path } = await this.host.beginUpload(this.path));
+    if (!this.#upload) ({ upload: this.#upload, path: this.path } = await this.host.beginUpload(this));
     return this.#upload;
   }
 }

@@ -2,12 +2,20 @@
 import { hasCode } from '../errors.js';
 import { parentOf } from '../fs/paths.js';
 import { touch } from './heartbeat.js';
-import { attemptsPath, heartbeatPath, jobRecordPath, stagingPath, TEMPORARY } from './layout.js';
+import {
+  attemptsPath,
+  heartbeatPath,
+  heartbeatPaths,
+  jobRecordPath,
+  jobRecordPaths,
+  stagingPath,
+  TEMPORARY,
+} from './layout.js';
 import type { Lock } from './lock.js';
 import { quietly, type Output } from './output.js';
 import { livenessOf } from './owner.js';
-import type { SaveMode } from './stage.js';
-import { damaged, isCount, readObject, writeMarker, type Fields } from './stored.js';
+import { SAVE_MODES, type SaveMode } from './stage.js';
+import { damaged, firstFound, isCount, readObject, writeMarker, type Fields } from './stored.js';
 
 const MINUTE = 60_000;
 export const STAGING_BEAT_INTERVAL = MINUTE;
@@ -15,8 +23,6 @@ export const STAGING_BEAT_INTERVAL = MINUTE;
 export const STAGING_LEASE = 15 * MINUTE;
 /** A distributed job has no process to watch. */
 export const DISTRIBUTED_LEASE = 7 * 24 * 60 * MINUTE;
-
-const MODES: readonly unknown[] = ['error', 'ignore', 'append', 'overwrite', 'overwrite-partitions'];
 
 export interface JobRecord {
   readonly mode: SaveMode;
@@ -36,7 +42,7 @@ export interface JobRecord {
 export function toJobRecord(output: Output, path: string, fields: Fields): JobRecord {
   const { mode, force, sync, distributed, renameOnConflict, startedAt, owner, created } = fields;
   const isValid =
-    MODES.includes(mode) &&
+    SAVE_MODES.includes(mode as SaveMode) &&
     [force, sync, distributed, renameOnConflict].every((flag) => typeof flag === 'boolean') &&
     typeof startedAt === 'number' &&
     typeof owner === 'string' &&
@@ -48,12 +54,18 @@ export function toJobRecord(output: Output, path: string, fields: Fields): JobRe
 /** A record that is incomplete belongs to a job that died while it started, and counts as none. */
 export async function readJobRecord(output: Output, job: string): Promise<JobRecord | undefined> {
   try {
-    const fields = await readObject(output, jobRecordPath(job));
-    return fields && toJobRecord(output, jobRecordPath(job), fields);
+    return await firstFound(jobRecordPaths(job), async (path) => {
+      const fields = await readObject(output, path);
+      return fields && toJobRecord(output, path, fields);
+    });
   } catch (error) {
     if (hasCode(error, 'CORRUPT_DATA')) return undefined;
     throw error;
   }
+}
+
+export async function hasJobRecord(output: Output, job: string): Promise<boolean> {
+  return (await firstFound(jobRecordPaths(job), (path) => output.stat(path))) !== undefined;
 }
 
 export async function showLife(output: Output, job: string): Promise<void> {
@@ -64,14 +76,14 @@ export async function showLife(output: Output, job: string): Promise<void> {
 export async function isLive(output: Output, lock: Lock, job: string, record: JobRecord): Promise<boolean> {
   const liveness = record.distributed ? 'unknown' : livenessOf(record.owner, job);
   if (liveness !== 'unknown') return liveness === 'alive';
-  const lastSign = (await output.stat(heartbeatPath(job))) ?? (await output.stat(jobRecordPath(job)));
+  const lastSign = await firstFound([...heartbeatPaths(job), ...jobRecordPaths(job)], (path) => output.stat(path));
   const lease = record.distributed ? DISTRIBUTED_LEASE : STAGING_LEASE;
   return lastSign !== undefined && (await lock.ageOf(lastSign.modified)) <= lease;
 }
 
 /** Ends the job: from here on nothing can commit it, and anyone may remove its staging. */
 export async function retire(output: Output, job: string, distributed: boolean): Promise<void> {
-  await output.remove(jobRecordPath(job));
+  for (const path of jobRecordPaths(job)) await output.remove(path);
   // A record that came back after a power cut would let a half-removed job be committed.
   if (distributed && (await output.has(stagingPath(job)))) await output.syncDirectories([stagingPath(job)]);
 }
@@ -88,7 +100,7 @@ export async function removeEmptyDirectories(output: Output, created: number = 0
   let path = output.at(TEMPORARY);
   for (let level = 0; level <= created; level++, path = parentOf(path)) {
     // `remove` would take a file or a link too.
-    const status = await output.fs.stat(path).catch(() => null);
+    const status = await Promise.resolve(output.fs.stat(path)).catch(() => null);
     if (status === undefined) continue;
     if (status?.type !== 'directory' || !(await quietly(output.fs.remove(path)))) return;
   }

@@ -1,14 +1,15 @@
-// `_partfile/state.json` names the manifests that make up the committed state. Replacing it decides a commit.
-import { isId } from './ids.js';
-import { isDataPath, manifestPath, STATE } from './layout.js';
+// The state names the manifests that make up what is committed. Replacing it decides a commit.
+import { isId, timeOf } from './ids.js';
+import { ALL_METADATA, type Metadata } from './layout.js';
 import type { Output } from './output.js';
-import { forEachPaced } from './pace.js';
-import type { OutputFile } from './stage.js';
-import { damaged, isCount, readLines, readObject, type Fields } from './stored.js';
+import { damaged, isCount, readObject } from './stored.js';
+import { isTableRecord, type TableRecord } from './tables.js';
 
 export interface State {
   /** The job that committed last. */
   readonly job: string;
+  /** When it did, in milliseconds since 1970. It is later than that of every earlier commit, whatever the clocks say. */
+  readonly committedAt: number;
   /** The numbers of the first and the last manifest. */
   readonly first: number;
   readonly last: number;
@@ -16,57 +17,49 @@ export interface State {
   readonly positions: readonly (readonly [string, string])[];
   /** The first job appended to a directory that no job had written, so overwriting it still takes force. */
   readonly guarded: boolean;
+  /** Undefined until a job has looked at the files that version 1 or another program wrote. */
+  readonly tables: readonly TableRecord[] | undefined;
 }
 
-/** A file that was there before the first commit. Nothing is known of it but its path. */
-export interface InheritedFile {
-  readonly path: string;
-  readonly inherited: true;
+export interface StoredState extends State {
+  /** Where it was found. */
+  readonly metadata: Metadata;
 }
-
-export type ManifestEntry = OutputFile | InheritedFile;
 
 function isPosition(pair: unknown): boolean {
   return Array.isArray(pair) && typeof pair[0] === 'string' && typeof pair[1] === 'string';
 }
 
-export async function readState(output: Output): Promise<State | undefined> {
-  const fields = await readObject(output, STATE);
+/** While a migration is being tidied up there are two states, and the newer counts. */
+export async function readState(output: Output): Promise<StoredState | undefined> {
+  let state: StoredState | undefined;
+  for (const metadata of ALL_METADATA) state = (await readStateIn(output, metadata)) ?? state;
+  return state;
+}
+
+async function readStateIn(output: Output, metadata: Metadata): Promise<StoredState | undefined> {
+  const fields = await readObject(output, metadata.state);
   if (!fields) return undefined;
-  const { job, first, last, positions, guarded } = fields;
-  if (!isId(job) || !isCount(first) || !isCount(last) || !Array.isArray(positions) || !positions.every(isPosition)) {
-    throw damaged(output, STATE, 'it does not describe a state');
+  const { job, first, last, positions, guarded, committedAt, tables } = fields;
+  const hasLists =
+    Array.isArray(positions) &&
+    positions.every(isPosition) &&
+    (tables === undefined || (Array.isArray(tables) && tables.every(isTableRecord)));
+  if (!isId(job) || !isCount(first) || !isCount(last) || !hasLists) {
+    throw damaged(output, metadata.state, 'it does not describe a state');
   }
-  return { job, first, last, positions: positions as State['positions'], guarded: guarded === true };
+  return {
+    job,
+    committedAt: isCount(committedAt) ? committedAt : timeOf(job) + last,
+    first,
+    last,
+    positions: positions as State['positions'],
+    guarded: guarded === true,
+    tables,
+    metadata,
+  };
 }
 
 export function positionIn(state: State | undefined, stream: string): string | undefined {
   return state?.positions.find(([name]) => name === stream)?.[1];
-}
-
-export function isOutputFile(item: Fields): item is Fields & OutputFile {
-  const { path, records, bytes, crc32, charset, codec, layout } = item;
-  return (
-    isDataPath(path) &&
-    [records, bytes, crc32].every(isCount) &&
-    [charset, codec, (layout as Fields | undefined)?.format].every((name) => typeof name === 'string')
-  );
-}
-
-/** The entries of all the state's manifests, by path. A later one replaces an earlier. */
-export async function readEntries(output: Output, state: State): Promise<Map<string, ManifestEntry>> {
-  const entries = new Map<string, ManifestEntry>();
-  for (let start = state.first; start <= state.last; start += output.width) {
-    const batches = Array.from({ length: Math.min(output.width, state.last - start + 1) }, (): ManifestEntry[] => []);
-    await output.each(batches, async (batch, offset) => {
-      const path = manifestPath(start + offset);
-      const header = await readLines(output, path, (item) => {
-        batch.push(item as unknown as ManifestEntry);
-        return item.inherited === true ? isDataPath(item.path) : isOutputFile(item);
-      });
-      if (!header) throw damaged(output, path, 'it is missing');
-    });
-    await forEachPaced(batches.flat(), (entry) => entries.set(entry.path, entry));
-  }
-  return entries;
 }

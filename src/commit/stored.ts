@@ -5,7 +5,7 @@ import { readWholeFile, writeWholeFile } from '../fs/whole-files.js';
 import { quietly, unlessMissing, type Output } from './output.js';
 import { forEachPaced } from './pace.js';
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 const PIECE_LENGTH = 1 << 17;
 
@@ -14,7 +14,8 @@ export type Fields = Record<string, unknown>;
 export function damaged(output: Output, path: string, detail: string): PartfileError {
   return new PartfileError('CORRUPT_DATA', `the file is damaged: ${detail}`, {
     path: output.show(path),
-    remedy: 'Restore it from a copy. Or check the data by other means and delete _partfile, with its positions.',
+    remedy:
+      'Restore it from a copy. Or check the data by other means and delete .partfile and _partfile, with their positions.',
   });
 }
 
@@ -29,12 +30,16 @@ function parse(output: Output, path: string, text: string): unknown {
 function parseHeader(output: Output, path: string, text: string): Fields {
   const header = parse(output, path, text) as Fields | null;
   const version = header?.version;
-  if (version === FORMAT_VERSION) return header!;
+  if (version === 1 || version === FORMAT_VERSION) return header!;
   if (typeof version !== 'number' || version < FORMAT_VERSION) throw damaged(output, path, 'it has no format version');
-  throw new PartfileError('UNSUPPORTED', `the format version is ${version}; this release reads ${FORMAT_VERSION}`, {
-    path: output.show(path),
-    remedy: 'Upgrade partfile.',
-  });
+  throw new PartfileError(
+    'UNSUPPORTED',
+    `the format version is ${version}; this release reads up to ${FORMAT_VERSION}`,
+    {
+      path: output.show(path),
+      remedy: 'Upgrade partfile.',
+    },
+  );
 }
 
 const headerLine = (fields: object): string => `${JSON.stringify({ version: FORMAT_VERSION, ...fields })}\n`;
@@ -103,6 +108,18 @@ export function readLines(output: Output, path: string, take: (item: Fields) => 
     return header!;
   };
   return unlessMissing(read());
+}
+
+/** The first result that `read` gives for one of the paths. */
+export async function firstFound<T>(
+  paths: readonly string[],
+  read: (path: string) => Promise<T | undefined>,
+): Promise<T | undefined> {
+  for (const path of paths) {
+    const found = await read(path);
+    if (found !== undefined) return found;
+  }
+  return undefined;
 }
 
 export function isCount(value: unknown): value is number {

@@ -1,12 +1,13 @@
 import { crc32 } from 'node:zlib';
 import { PartfileError } from '../errors.js';
 import type { Location } from '../fs/location.js';
-import { isHidden, JOURNAL, SUCCESS } from './layout.js';
-import { manifestOf } from './manifest.js';
+import { joinPath, nameOf } from '../fs/paths.js';
+import { parseHivePartition } from '../path/escape.js';
+import { Catalog, pathFrom, type DirectoryView } from './catalog.js';
+import { directoryOf, isHidden, isMetadata, SUCCESS } from './layout.js';
 import { findOutput, unlessMissing, type Output } from './output.js';
 import { forEachPaced, sortByPath } from './pace.js';
 import type { OutputFile } from './stage.js';
-import { readState, type State } from './state.js';
 
 const TRIES = 3;
 
@@ -38,8 +39,7 @@ export interface VerifyResult {
 
 const missing = (path: string): VerifyProblem => ({ kind: 'missing', path, detail: 'the file is gone' });
 
-async function checkFile(output: Output, file: OutputFile): Promise<VerifyProblem | undefined> {
-  const { path } = file;
+async function checkFile(output: Output, path: string, file: OutputFile): Promise<VerifyProblem | undefined> {
   const status = await output.stat(path);
   if (!status) return missing(path);
   if (status.type !== 'file') return { kind: 'altered', path, detail: `it is a ${status.type}, not a file` };
@@ -57,44 +57,75 @@ async function checkFile(output: Output, file: OutputFile): Promise<VerifyProble
   return actual === file.crc32 ? undefined : { kind: 'altered', path, detail: 'its checksum differs' };
 }
 
-async function compare(output: Output, state: State | undefined): Promise<VerifyResult> {
-  const manifest = await manifestOf(output, state);
-  const { files = [], inherited = [] } = manifest ?? {};
-  const problems: VerifyProblem[] = [];
-  const totals = { files: files.length, records: 0, bytes: 0 };
-  const known = new Set(inherited);
-  await forEachPaced(files, ({ path, records, bytes }) => {
-    known.add(path);
-    totals.records += records;
-    totals.bytes += bytes;
+function noManifest({ display }: Output): PartfileError {
+  return new PartfileError('NOT_AN_OUTPUT', 'there is no manifest to compare the files with', {
+    path: display,
+    remedy: 'Give a directory that partfile wrote, or one of its partitions.',
   });
-
-  if (manifest?.unfinished ?? (await output.has(JOURNAL))) {
-    const detail = 'a commit is under way or was interrupted; "partfile recover" ends it';
-    problems.push({ kind: 'unfinished', path: JOURNAL, detail });
-  } else if (!manifest) {
-    throw new PartfileError('NOT_AN_OUTPUT', 'there is no manifest to compare the files with', {
-      path: output.display,
-      remedy: 'Give a directory that partfile wrote: the one that holds _partfile.',
-    });
-  } else {
-    if (!(await output.has(SUCCESS))) problems.push(missing(SUCCESS));
-    const unseen = new Set(inherited);
-    await forEachPaced(await output.walk(isHidden), (path) => {
-      unseen.delete(path);
-      if (known.has(path) || known.has(path.normalize())) return;
-      problems.push({ kind: 'extra', path, detail: 'no commit added it' });
-    });
-    await forEachPaced(unseen, (path) => problems.push(missing(path)));
-    await output.each(files, async (file) => {
-      const problem = await checkFile(output, file);
-      if (problem) problems.push(problem);
-    });
-  }
-  return { ok: problems.length === 0, ...totals, unchecked: inherited, problems: await sortByPath(problems) };
 }
 
-/** Reads every file of an output and compares it with the manifest. Writes nothing, and takes no lock. */
+/** The visible files below the directory, and what the outputs in and around it say about them. */
+async function survey(output: Output, catalog: Catalog): Promise<{ listed: string[]; view: DirectoryView }> {
+  const directory = { fs: output.fs, path: output.root, display: output.display };
+  const isPartitioned = async (): Promise<boolean> =>
+    (await output.list('')).some(({ name }) => parseHivePartition(name));
+  if (!(await catalog.innermost(directory)) && !(await isPartitioned())) throw noManifest(output);
+  const nested = new Set<string>();
+  const listed = await output.walk((path) => {
+    if (path.includes('/') && isMetadata(nameOf(path))) nested.add(directoryOf(path));
+    return isHidden(path);
+  });
+  const view = await catalog.view(directory, listed, [...nested]);
+  if (view.outputs.length === 0) throw noManifest(output);
+  return { listed, view };
+}
+
+async function compare(output: Output, catalog: Catalog): Promise<VerifyResult> {
+  const { listed, view } = await survey(output, catalog);
+  const present = new Set<string>();
+  const problems: VerifyProblem[] = [];
+  await forEachPaced(listed, (path) => {
+    const known = view.entries.has(path) ? path : path.normalize();
+    if (view.entries.has(known)) present.add(known);
+    else problems.push({ kind: 'extra', path, detail: 'no commit added it' });
+  });
+  const totals = { files: 0, records: 0, bytes: 0 };
+  const files: [string, OutputFile][] = [];
+  const unchecked: string[] = [];
+  await forEachPaced(view.entries, ([path, { recorded, isRequired }]) => {
+    if (!isRequired && !present.has(path)) return;
+    if (recorded === undefined) {
+      unchecked.push(path);
+      return void (present.has(path) || problems.push(missing(path)));
+    }
+    files.push([path, recorded]);
+    totals.files++;
+    totals.records += recorded.records;
+    totals.bytes += recorded.bytes;
+  });
+  const result = async (found: VerifyProblem[]): Promise<VerifyResult> => {
+    return { ok: found.length === 0, ...totals, unchecked: unchecked.sort(), problems: await sortByPath(found) };
+  };
+
+  const placeOf = ({ root }: Output, name: string): string =>
+    root.length < output.root.length ? joinPath(root, name) : pathFrom(output.root, joinPath(root, name));
+  const detail = 'a commit is under way or was interrupted; "partfile recover" ends it';
+  const unfinished = view.outputs.flatMap(({ output: own, journal }) =>
+    journal ? placeOf(own, journal.metadata.journal) : [],
+  );
+  if (unfinished.length > 0) return result(unfinished.map((path) => ({ kind: 'unfinished', path, detail })));
+  await output.each(view.outputs, async ({ output: own }) => {
+    if (own.root.length >= output.root.length && !(await own.has(SUCCESS)))
+      problems.push(missing(placeOf(own, SUCCESS)));
+  });
+  await output.each(files, async ([path, file]) => {
+    const problem = await checkFile(output, path, file);
+    if (problem) problems.push(problem);
+  });
+  return result(problems);
+}
+
+/** Reads every file of an output and compares it with the manifest, and with those of outputs inside it. Writes nothing, and takes no lock. */
 export async function verify(location: Location): Promise<VerifyResult> {
   const { output, status } = await findOutput(location);
   if (status?.type !== 'directory') {
@@ -104,10 +135,9 @@ export async function verify(location: Location): Promise<VerifyResult> {
     });
   }
   for (let tries = 1; ; tries++) {
-    const state = await readState(output);
-    const result = await compare(output, state);
-    if (result.ok || tries === TRIES) return result;
+    const catalog = new Catalog();
+    const result = await compare(output, catalog);
     // A commit that ran meanwhile explains differences that are none.
-    if (!(await output.has(JOURNAL)) && (await readState(output))?.job === state?.job) return result;
+    if (result.ok || tries === TRIES || !(await catalog.hasChanged())) return result;
   }
 }

@@ -1,5 +1,6 @@
 import { PartfileError } from '../errors.js';
 import { kindOf } from '../path/describe.js';
+import { isThenable } from '../thenable.js';
 import { asPair, atOnce, Refusal, Site } from './blame.js';
 import { closing, drain, DRY, type Cursor, type Dry } from './cursor.js';
 import { newOrigin, type Pair, type Partitions, type Plan } from './plan.js';
@@ -38,10 +39,6 @@ function visitAll<T>(cursor: Cursor<T>, site: Site, visit: (element: T) => unkno
     }
     if (isThenable(result)) return site.settle(result) as Promise<void>;
   });
-}
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof value === 'object' && value !== null && 'then' in value && typeof value.then === 'function';
 }
 
 export function foreach<T>(

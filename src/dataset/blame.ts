@@ -1,5 +1,6 @@
 import { abortedBy, PartfileError } from '../errors.js';
 import { kindOf } from '../path/describe.js';
+import { isThenable } from '../thenable.js';
 import type { Origin, Pair } from './plan.js';
 import type { Run } from './run.js';
 
@@ -64,8 +65,8 @@ function messageOf(error: unknown): string {
 
 /** A promise would pass for true, or for the element itself, so it is refused where nothing waits for it. */
 export function atOnce<R>(result: R): R {
-  if (typeof result !== 'object' || !(result instanceof Promise)) return result;
-  result.catch(() => {});
+  if (!isThenable(result)) return result;
+  Promise.resolve(result).catch(() => {});
   throw new Refusal('the function returned a promise', 'Do asynchronous work in flatMap or mapPartitions.');
 }
 

@@ -1,8 +1,7 @@
 import type { FileOutputFormat } from '../format/file-output-format.js';
-import { checkFormat } from '../format/open-file.js';
 import { TextOutputFormat, type TextFormatOptions } from '../format/text-output-format.js';
 import { JOB_OPTION_NAMES, type JobOptions } from '../job/job-options.js';
-import { openJob, type Job } from '../job/job.js';
+import { openSingleFormatJob, type Job } from '../job/job.js';
 import type { JobReport } from '../job/report.js';
 import type { Task } from '../job/task.js';
 import { checkOptionNames } from '../options.js';
@@ -31,12 +30,7 @@ export async function saveAs<T, K, V>(
 ): Promise<JobReport> {
   const { format } = saving;
   const { memoryBudget, spillDirectory, signal } = options;
-  checkFormat(format);
-  const job = await openJob(
-    directory,
-    format,
-    format.layout.format === 'null' ? { ...options, dryRun: true } : options,
-  );
+  const job = await openSingleFormatJob(directory, format, options);
   try {
     if (!job.skipped) {
       await perform(plan, { memoryBudget, spillDirectory, signal }, (input, run) => runTasks(job, saving, input, run));

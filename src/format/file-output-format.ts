@@ -1,7 +1,8 @@
 import type { FileLayout } from '../file-layout.js';
 import { lastLegsOf } from './input-names.js';
 import type { RecordOutput, RecordWriter } from '../writer/record-writer.js';
-import { resolveFormatOptions, type FormatOptions, type FormatSettings, type TaskContext } from './format-options.js';
+import { resolveFormatOptions, type FormatOptions, type FormatSettings } from './format-options.js';
+import type { PathHooks, TaskContext } from './format-options.js';
 
 /**
  * The base of every format. A subclass says how records become text or bytes, and gets all charsets, codecs, paths,
@@ -18,6 +19,13 @@ import { resolveFormatOptions, type FormatOptions, type FormatSettings, type Tas
  * ```
  */
 export abstract class FileOutputFormat<K = unknown, V = unknown> {
+  /** What the option `extension: 'auto'` adds to the names of its files, such as `.csv`. */
+  declare readonly usualExtension?: string;
+  /**
+   * Whether records may be added to one of its files. By default they may, unless its writer writes when it is closed:
+   * such a trailer would end up in the middle.
+   */
+  declare readonly appendable?: boolean;
   /** @internal */
   readonly formatSettings: FormatSettings<K, V>;
 
@@ -83,9 +91,12 @@ export abstract class FileOutputFormat<K = unknown, V = unknown> {
 
   /** @internal Whether a hook may make the path depend on the record or on its input. */
   get hasRoutingHook(): boolean {
-    const [base, { options }] = [FileOutputFormat.prototype, this.formatSettings];
     const hooks = ['generateFileNameForKeyValue', 'getInputFileBasedOutputFileName'] as const;
-    // eslint-disable-next-line @typescript-eslint/unbound-method -- compared, not called
-    return Boolean(options.numOfTrailingLegs) || hooks.some((hook) => this[hook] !== base[hook] || options[hook]);
+    return Boolean(this.formatSettings.options.numOfTrailingLegs) || hooks.some((hook) => this.hasOwnHook(hook));
+  }
+
+  /** @internal Whether the user has given this hook, as an option or as a method. */
+  hasOwnHook(hook: keyof PathHooks<K, V>): boolean {
+    return this[hook] !== FileOutputFormat.prototype[hook] || this.formatSettings.options[hook] !== undefined;
   }
 }

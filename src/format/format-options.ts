@@ -58,6 +58,8 @@ export interface FormatOptions<K = unknown, V = unknown> extends PathHooks<K, V>
   dateOrder?: 'dmy' | 'mdy';
   /** What stands before the task's number in the leaf name. `part` by default. */
   baseName?: string;
+  /** What ends each name, before the codec's extension: `auto` for the format's own, such as `.jsonl`, or any text. */
+  extension?: string;
   /** Names each file after this many last parts of its input's path. */
   numOfTrailingLegs?: number;
   /** Creates no file for a task without records. Always so where the path depends on the record. */
@@ -75,6 +77,7 @@ const HOOK_NAMES = [
 export const FORMAT_OPTION_NAMES: readonly string[] = [
   ...['charset', 'unmappable', 'codec', 'level', 'path', 'partitionBy', 'fieldNames', 'fieldDelimiter', 'timezone'],
   ...['dateOrder', 'baseName', 'numOfTrailingLegs', 'lazy', 'maxRecords', 'maxBytes', 'maxAge', ...HOOK_NAMES],
+  'extension',
 ];
 
 /** A format's options, checked and resolved. */
@@ -91,7 +94,7 @@ export interface FormatSettings<K = unknown, V = unknown> {
 
 export function resolveFormatOptions<K, V>(options: FormatOptions<K, V>): FormatSettings<K, V> {
   const { path, timezone, dateOrder, maxRecords, maxBytes, maxAge, unmappable = 'error' } = options;
-  if (typeof unmappable !== 'function') checkChoice('unmappable', unmappable, ['error', 'replace']);
+  if (typeof unmappable !== 'function') checkChoice('unmappable', unmappable, ['error', 'replace', 'similar']);
   checkChoice('dateOrder', dateOrder, ['dmy', 'mdy']);
   for (const name of ['maxRecords', 'maxBytes', 'maxAge'] as const) checkCount(name, options[name]);
   checkCount('numOfTrailingLegs', options.numOfTrailingLegs, 0);
@@ -102,6 +105,10 @@ export function resolveFormatOptions<K, V>(options: FormatOptions<K, V>): Format
     const text = options[name];
     if (text !== undefined && (typeof text !== 'string' || text === ''))
       throw invalid(name, 'a string with text in it');
+  }
+  const { extension = '' } = options;
+  if (typeof extension !== 'string' || /[/\\:\p{Cc}]|\.$/u.test(extension)) {
+    throw invalid('extension', 'the end of a file name, such as "auto" or ".csv"');
   }
   const codec = resolveCodec(options.codec ?? 'none');
   return {

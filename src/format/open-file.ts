@@ -1,5 +1,6 @@
 import type { ByteSink } from '../bytes/sink.js';
 import { PartfileError } from '../errors.js';
+import type { FileLayout, FileName } from '../file-layout.js';
 import { EncodedOutput } from '../writer/encoded-output.js';
 import type { FileSettings } from '../writer/file-settings.js';
 import { FileWriter } from '../writer/file-writer.js';
@@ -16,11 +17,19 @@ export function checkFormat<K, V>(format: FileOutputFormat<K, V>): void {
 
 export function fileSettingsFor<K, V>(
   format: FileOutputFormat<K, V>,
-  shared: Pick<FileSettings, 'budget' | 'job' | 'latch' | 'existing'>,
+  shared: Omit<FileSettings, 'encoding' | 'codec' | 'level'>,
 ): FileSettings {
   const { charset, unmappable, codec, level } = format.formatSettings;
-  const { budget, job, latch, existing } = shared;
-  return { encoding: new TextEncoding(charset, unmappable), codec, level, budget, job, latch, existing };
+  const { budget, job, latch, warn, tableOf, existing } = shared;
+  const encoding = new TextEncoding(charset, unmappable, { characters: structureOf(format.layout), warn });
+  return { encoding, codec, level, budget, job, latch, warn, tableOf, existing };
+}
+
+/** The delimiters and escapes of a layout that can stand inside another character. No byte below a digit does. */
+function structureOf({ format, delimiter, separator, escape }: FileLayout): string {
+  const marks = [delimiter, separator, (escape === 'backslash' || format === 'jsonl') && '\\'];
+  const firsts = marks.map((mark) => (typeof mark === 'string' ? mark.slice(0, 1) : ''));
+  return [...new Set(firsts)].filter((character) => character >= '0' && character <= '~').join('');
 }
 
 /** Stacks the layers of one file: format, charset, codec, sink. There is a sink for each of the format's members. */
@@ -28,8 +37,9 @@ export function openFile<K, V>(
   format: FileOutputFormat<K, V>,
   sinks: ByteSink[],
   settings: FileSettings,
+  name?: FileName,
 ): FileWriter<K, V> {
-  const outputs = sinks.map((sink) => new EncodedOutput(sink, settings));
+  const outputs = sinks.map((sink) => new EncodedOutput(sink, settings, name));
   if (outputs.length > 1) {
     const members = new Map(format.members.map((name, index) => [name, outputs[index]]));
     for (const output of outputs) output.members = members;

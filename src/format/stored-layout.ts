@@ -19,7 +19,7 @@ export function storedLayouts<K, V>(format: FileOutputFormat<K, V>): (headerByte
 }
 
 /** Whether the name of a file, apart from its directory, may say something about its records. */
-function mayNameByRecord<K, V>(format: FileOutputFormat<K, V>): boolean {
+export function mayNameByRecord<K, V>(format: FileOutputFormat<K, V>): boolean {
   const template = format.formatSettings.options.path ?? '';
   return format.hasRoutingHook || /\}[^/]*$/.test(template.replace(GENERATED_PLACEHOLDER, ''));
 }

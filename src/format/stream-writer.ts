@@ -3,6 +3,7 @@ import { MemoryBudget } from '../bytes/budget.js';
 import type { ByteSink } from '../bytes/sink.js';
 import { PartfileError, toPartfileError, withDetails } from '../errors.js';
 import { checkOptionNames } from '../options.js';
+import { warnOnce, type Warn, type WarningOptions } from '../warnings.js';
 import { FailureLatch } from '../writer/failure-latch.js';
 import type { ExistingFile, FileSettings } from '../writer/file-settings.js';
 import type { FileWriter } from '../writer/file-writer.js';
@@ -40,11 +41,11 @@ export interface StreamRecordWriter<K, V> extends RecordWriter<K, V> {
 export function openRecordWriter<K, V>(
   stream: Writable | WritableStream<Uint8Array>,
   format: FileOutputFormat<K, V>,
-  options: { end?: boolean } = {},
+  options: { end?: boolean } & WarningOptions = {},
 ): StreamRecordWriter<K, V> {
-  checkOptionNames(options, ['end']);
+  checkOptionNames(options, ['end', 'onWarning']);
   checkSingleFileFormat(format);
-  return new SingleFileWriter(sinkOver(stream, options.end ?? true), format);
+  return new SingleFileWriter(sinkOver(stream, options.end ?? true), format, warnOnce(options));
 }
 
 /** Refuses a format whose options call for several files. */
@@ -63,10 +64,10 @@ export class SingleFileWriter<K, V> implements StreamRecordWriter<K, V> {
   readonly #file: FileWriter<K, V>;
   #offered: number = 0;
 
-  constructor(sink: ByteSink, format: FileOutputFormat<K, V>, existing?: ExistingFile) {
+  constructor(sink: ByteSink, format: FileOutputFormat<K, V>, warn: Warn, existing?: ExistingFile) {
     const budget = new MemoryBudget(STREAM_BUDGET);
     this.#format = format;
-    this.#settings = fileSettingsFor(format, { budget, job: {}, latch: new FailureLatch(), existing });
+    this.#settings = fileSettingsFor(format, { budget, job: {}, latch: new FailureLatch(), warn, existing });
     this.#file = openFile(format, [sink], this.#settings);
   }
 
@@ -82,7 +83,11 @@ export class SingleFileWriter<K, V> implements StreamRecordWriter<K, V> {
     const format = this.#format;
     this.#offered++;
     try {
-      return this.#file.write(format.generateActualKey(key, value) as K, format.generateActualValue(key, value) as V);
+      const waiting = this.#file.write(
+        format.generateActualKey(key, value) as K,
+        format.generateActualValue(key, value) as V,
+      );
+      return waiting && this.#numberRefusal(waiting, this.#offered);
     } catch (error) {
       throw atRecord(error, this.#offered, this.#settings.latch);
     }
@@ -98,6 +103,12 @@ export class SingleFileWriter<K, V> implements StreamRecordWriter<K, V> {
 
   abort(): Promise<void> {
     return this.#file.abort();
+  }
+
+  #numberRefusal(waiting: Promise<void>, record: number): Promise<void> {
+    return waiting.catch((error: unknown) => {
+      throw atRecord(error, record, this.#settings.latch);
+    });
   }
 }
 

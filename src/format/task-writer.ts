@@ -1,19 +1,20 @@
 import type { MemoryBudget } from '../bytes/budget.js';
+import { Row } from '../bytes/row.js';
 import type { ByteSink } from '../bytes/sink.js';
-import type { FileFacts } from '../file-layout.js';
-import { checkRoutedPath } from '../path/validate.js';
+import type { FileFacts, FileName } from '../file-layout.js';
+import type { Warn } from '../warnings.js';
 import type { FailureLatch } from '../writer/failure-latch.js';
 import type { FileSettings } from '../writer/file-settings.js';
 import { FileWriter } from '../writer/file-writer.js';
-import type { RecordWriter } from '../writer/record-writer.js';
+import type { RecordWriter, Table } from '../writer/record-writer.js';
 import { RollingWriter, type FileSeries } from '../writer/rolling-writer.js';
-import { RoutingWriter, type Router } from '../writer/routing-writer.js';
+import { RoutingWriter, type Router, type RouteWriter } from '../writer/routing-writer.js';
 import { FieldPicker } from './fields.js';
-import { leafName, storedPaths } from './file-names.js';
 import type { FileOutputFormat } from './file-output-format.js';
 import type { TaskContext } from './format-options.js';
 import { fileSettingsFor, openFile } from './open-file.js';
-import { RecordPaths } from './record-paths.js';
+import { storedLayouts } from './stored-layout.js';
+import { TaskPaths, type Route } from './task-paths.js';
 
 /** What a task lends to the writer of each of its outputs. */
 export interface TaskServices {
@@ -21,13 +22,16 @@ export interface TaskServices {
   readonly budget: MemoryBudget;
   readonly job: object;
   readonly latch: FailureLatch;
+  readonly warn: Warn;
+  /** The name of the output, unless it is the main one. */
+  readonly output: string | undefined;
   /** The leaf's base name, unless the format has its own. */
   readonly baseName: string;
   /** What makes the leaf name differ from those of other jobs, where it must. */
   readonly uniqueSuffix: string | undefined;
+  readonly tableOf: (name: FileName) => Table;
   /** A sink for a checked path. `describe` is for when the file is complete. */
-  createFile(path: string, describe: () => FileFacts): ByteSink;
-  factsOf(records: number, headerBytes?: number): FileFacts;
+  createFile(path: string, describe: () => FileFacts, mayBeRenamed: boolean): ByteSink;
   /** A file was aborted because its first record was refused. */
   withdrawFile(): void;
 }
@@ -37,30 +41,24 @@ export class TaskWriter<K, V> implements RecordWriter<K, V>, Router<K, V> {
   readonly #format: FileOutputFormat<K, V>;
   readonly #services: TaskServices;
   readonly #files: FileSettings;
-  readonly #leaf: string;
-  readonly #paths: RecordPaths<K, V> | undefined;
+  readonly #paths: TaskPaths<K, V>;
+  readonly #layoutWith: ReturnType<typeof storedLayouts>;
   readonly #partitionFields: FieldPicker | undefined;
   readonly #namedPartitionFields: FieldPicker | undefined;
   readonly #routing: RoutingWriter<K, V>;
-  readonly #series: FileSeries<K, V>;
-  readonly #isFixedPath: boolean;
-  readonly #spellsOutExtension: boolean;
+  readonly #series: FileSeries<K, V, Route>;
   /** Files that are being closed or aborted in the background. */
   readonly #leaving: Set<Promise<void>> = new Set();
   #openPaths: number = 0;
 
   constructor(format: FileOutputFormat<K, V>, services: TaskServices) {
-    const { options, template, partitionBy, codec } = format.formatSettings;
-    const { context, budget, job, latch, baseName, uniqueSuffix } = services;
+    const { options, partitionBy } = format.formatSettings;
+    const { context, budget, job, latch, warn, tableOf, baseName, uniqueSuffix } = services;
     this.#format = format;
     this.#services = services;
-    this.#files = fileSettingsFor(format, { budget, job, latch });
-    this.#leaf = format.generateLeafFileName(
-      leafName(options.baseName ?? baseName, context.task, uniqueSuffix),
-      context,
-    );
-    if (typeof this.#leaf !== 'string') checkRoutedPath(this.#leaf);
-    if (template || partitionBy.length > 0) this.#paths = new RecordPaths(format.formatSettings, context, this.#leaf);
+    this.#files = fileSettingsFor(format, { budget, job, latch, warn, tableOf });
+    this.#paths = new TaskPaths(format, context, baseName, uniqueSuffix);
+    this.#layoutWith = storedLayouts(format);
     if (partitionBy.length > 0) {
       const names = partitionBy.filter((field) => typeof field === 'string');
       this.#partitionFields = new FieldPicker(partitionBy, options);
@@ -68,14 +66,10 @@ export class TaskWriter<K, V> implements RecordWriter<K, V>, Router<K, V> {
     }
     this.#routing = new RoutingWriter(this, budget);
     this.#series = {
-      open: (path, index) => this.#openFile(path, index),
+      open: (route, index) => this.#openFile(route, index),
       retire: (file) => this.#inBackground(file.close()),
       withdraw: (file) => this.#withdrawFile(file),
     };
-    const variesByTemplate = template !== undefined && (template.fields.length > 0 || template.usesInput);
-    this.#isFixedPath = !format.hasRoutingHook && !variesByTemplate && partitionBy.length === 0;
-    this.#spellsOutExtension =
-      !format.hasRoutingHook && (template ? template.literalEnding.endsWith(codec.extension) : true);
   }
 
   /** How many characters have been replaced. */
@@ -89,9 +83,10 @@ export class TaskWriter<K, V> implements RecordWriter<K, V>, Router<K, V> {
 
   async close(): Promise<void> {
     const { options, rolling } = this.#format.formatSettings;
-    if (this.#openPaths === 0 && this.#isFixedPath && !options.lazy) {
-      const path = this.#paths?.pathOf(undefined as K, undefined as V) ?? this.#leaf;
-      this.#inBackground(this.#openFile(path, rolling && 0).close());
+    if (this.#openPaths === 0 && this.#paths.isFixed && !options.lazy) {
+      const [key, value] = [undefined as K, undefined as V];
+      const route = this.#paths.routeOf(this.pathOf(key, value), key, value);
+      this.#inBackground(this.#openFile(route, rolling && 0).close());
     }
     this.#inBackground(this.#routing.close());
     await Promise.all(this.#leaving);
@@ -103,13 +98,7 @@ export class TaskWriter<K, V> implements RecordWriter<K, V>, Router<K, V> {
   }
 
   pathOf(key: K, value: V): string {
-    const format = this.#format;
-    const { context } = this.#services;
-    const name = this.#paths === undefined ? this.#leaf : this.#paths.pathOf(key, value);
-    return format.getInputFileBasedOutputFileName(
-      format.generateFileNameForKeyValue(key, value, name, context),
-      context,
-    );
+    return this.#paths.pathOf(key, value);
   }
 
   actualKey(key: K, value: V): K {
@@ -119,13 +108,16 @@ export class TaskWriter<K, V> implements RecordWriter<K, V>, Router<K, V> {
   actualValue(key: K, value: V): V {
     const actual = this.#format.generateActualValue(key, value);
     if (this.#partitionFields === undefined) return actual as V;
-    // Positions refer to the original value, so in one that a hook has made, only names can be trusted.
-    return (actual === value ? this.#partitionFields : this.#namedPartitionFields!).omit(actual) as V;
+    if (actual === value) return this.#partitionFields.omit(actual) as V;
+    // Positions refer to the original value, so in one that a hook has made, only names can be trusted. A row that
+    // was cut from the original has lost the partition fields already.
+    return (actual instanceof Row ? actual : this.#namedPartitionFields!.omit(actual)) as V;
   }
 
-  open(path: string): RecordWriter<K, V> {
+  open(path: string, key: K, value: V): RouteWriter<K, V> {
+    const route = this.#paths.routeOf(path, key, value);
     const { rolling } = this.#format.formatSettings;
-    const writer = rolling ? new RollingWriter(path, this.#series, rolling) : this.#openFile(path, undefined);
+    const writer = rolling ? new RollingWriter(route, this.#series, rolling) : this.#openFile(route, undefined);
     this.#openPaths++;
     return writer;
   }
@@ -135,15 +127,33 @@ export class TaskWriter<K, V> implements RecordWriter<K, V>, Router<K, V> {
     if (writer instanceof FileWriter) this.#withdrawFile(writer as FileWriter<K, V>);
   }
 
-  #openFile(routedPath: string, index: number | undefined): FileWriter<K, V> {
-    const format = this.#format;
-    const naming = { codec: this.#files.codec, members: format.members, spellsOutExtension: this.#spellsOutExtension };
-    const paths = storedPaths(routedPath, index, naming);
-    const services = this.#services;
-    const describeMain = (): FileFacts => services.factsOf(file.records, file.headerBytes);
-    const sinks = paths.map((path, i) => services.createFile(path, i === 0 ? describeMain : () => services.factsOf(0)));
-    const file: FileWriter<K, V> = openFile(format, sinks, this.#files);
+  #openFile(route: Route, index: number | undefined): FileWriter<K, V> {
+    const names = this.#paths.filesOf(route, index);
+    const [name] = names;
+    const describeMain = (): FileFacts => this.#factsOf(name, file);
+    const sinks = names.map(({ path }, i) =>
+      this.#services.createFile(path, i === 0 ? describeMain : () => this.#factsOf({ path }), route.mayBeRenamed),
+    );
+    const file: FileWriter<K, V> = openFile(this.#format, sinks, this.#files, name);
     return file;
+  }
+
+  /** Without `file`, these are the facts of a member that holds no records of its own. */
+  #factsOf({ series }: FileName, file?: FileWriter<K, V>): FileFacts {
+    const { charset, codec } = this.#format.formatSettings;
+    const { records = 0, out } = file ?? {};
+    const shared = this.#layoutWith(out?.headerBytes);
+    const columns = records > 0 || out?.headerBytes !== undefined ? out?.columns : undefined;
+    const layout = out?.described ? { ...shared, ...out.described } : shared;
+    return {
+      records,
+      charset: charset.name,
+      codec: codec.name,
+      layout,
+      output: this.#services.output,
+      columns,
+      series,
+    };
   }
 
   #withdrawFile(file: FileWriter<K, V>): void {

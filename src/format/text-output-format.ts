@@ -21,6 +21,7 @@ export interface TextFormatOptions<K = unknown, V = unknown> extends FormatOptio
  * ```
  */
 export class TextOutputFormat<K = unknown, V = unknown> extends FileOutputFormat<K, V> {
+  override readonly usualExtension: string = '.txt';
   readonly #lines: LineOptions;
   readonly #header: string | undefined;
 
@@ -35,19 +36,31 @@ export class TextOutputFormat<K = unknown, V = unknown> extends FileOutputFormat
     }
     super(options);
     this.#header = options.header;
-    const { separator, lineEnding, lineBreaks, serializer } = options;
-    this.#lines = { separator, lineEnding, lineBreaks, serializer };
+    const { separator, lineEnding, lineBreaks, nullValue, serializer } = options;
+    this.#lines = { separator, lineEnding, lineBreaks, nullValue, serializer };
   }
 
   override get layout(): FileLayout {
     if (this.createRecordWriter !== TextOutputFormat.prototype.createRecordWriter) return super.layout;
-    const { separator = '\t', lineEnding = '\n' } = this.#lines;
+    const { separator = '\t', lineEnding = '\n', lineBreaks, nullValue } = this.#lines;
     const { fieldDelimiter: delimiter } = this.formatSettings.options;
-    return { format: 'text', separator, lineEnding, ...(delimiter !== undefined && { delimiter }) };
+    return {
+      format: 'text',
+      separator,
+      lineEnding,
+      ...(delimiter !== undefined && { delimiter }),
+      ...(nullValue && { nullValue }),
+      ...(lineBreaks === 'escape' && { escape: 'backslash' }),
+    };
   }
 
   createRecordWriter(out: RecordOutput): RecordWriter<K, V> {
-    if (this.#header !== undefined) out.writeHeader(this.#header + (this.#lines.lineEnding ?? '\n'));
+    if (this.#header !== undefined) {
+      const { separator = '\t', lineEnding = '\n' } = this.#lines;
+      out.writeHeader(this.#header + lineEnding);
+      const delimiter = this.formatSettings.options.fieldDelimiter ?? separator;
+      if (out.table && delimiter !== '') out.table.columns ??= this.#header.split(delimiter);
+    }
     return new LineRecordWriter(out, this.#lines);
   }
 }

@@ -7,6 +7,15 @@ export interface FileStatus {
   readonly modified: number;
 }
 
+/** Who may do what with a file. */
+export interface Permissions {
+  /** The bits of `chmod`. */
+  readonly mode: number;
+  /** A name or a number, as the file system knows it. */
+  readonly owner: string;
+  readonly group: string;
+}
+
 /** A name in a directory. */
 export interface DirectoryEntry {
   readonly name: string;
@@ -55,6 +64,10 @@ export interface FileSystem {
   truncate?(path: string, size: number): Promise<void>;
   /** `path` with every link in it resolved. Absent where there are no links. */
   realPath?(path: string): Promise<string>;
+  /** The permissions of a file, or undefined if it is missing. Absent where files have none. */
+  permissionsOf?(path: string): Promise<Permissions | undefined>;
+  /** Gives a file these permissions. An owner or a group that the caller may not set stays as it is. */
+  setPermissions?(path: string, permissions: Permissions): Promise<void>;
   /**
    * Present on an object store, where data files are staged and published through it. There `append` is
    * `UNSUPPORTED`, `rename` is a copy and a removal that serves only for small files, a created file appears when it

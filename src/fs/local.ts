@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { hasCode } from '../errors.js';
 import { fileClosed, notADirectory } from './failures.js';
-import type { DirectoryEntry, FileStatus, FileSystem, WritableFile } from './file-system.js';
+import type { DirectoryEntry, FileStatus, FileSystem, Permissions, WritableFile } from './file-system.js';
 import { readLocal } from './local-read.js';
 import { fromSystemError, systemCodeOf } from './system-errors.js';
 
@@ -13,6 +13,8 @@ const REMOVAL_WORKERS = 16;
 const ABSENT: readonly string[] = ['ENOENT', 'ENOTDIR'];
 /** How systems say that they cannot sync a directory or a device. */
 const CANNOT_SYNC: readonly string[] = ['EINVAL', 'ENOTSUP', 'ENOSYS'];
+/** How systems say that the caller may not give a file away, or that the disk has no permissions. */
+const CANNOT_PERMIT: readonly string[] = ['EPERM', ...CANNOT_SYNC];
 
 /** Runs one call of `node:fs`. An error whose code is `tolerated` gives undefined. */
 function call<T = void>(
@@ -207,6 +209,20 @@ export class LocalFileSystem implements FileSystem {
   /** Cuts a file back to `size` bytes. */
   truncate(path: string, size: number): Promise<void> {
     return call('truncate the file', path, (done) => fs.truncate(path, size, done));
+  }
+
+  /** The mode of a file, with its owner and group as numbers. */
+  async permissionsOf(path: string): Promise<Permissions | undefined> {
+    const stats = await call<fs.Stats | undefined>('look at the path', path, (done) => fs.stat(path, done), ABSENT);
+    return stats && { mode: stats.mode & 0o7777, owner: String(stats.uid), group: String(stats.gid) };
+  }
+
+  /** Sets the group and the owner where that is allowed, and then the mode. */
+  async setPermissions(path: string, { mode, owner, group }: Permissions): Promise<void> {
+    const verb = 'set the permissions';
+    await call(verb, path, (done) => fs.chown(path, -1, Number(group), done), CANNOT_PERMIT);
+    await call(verb, path, (done) => fs.chown(path, Number(owner), -1, done), CANNOT_PERMIT);
+    await call(verb, path, (done) => fs.chmod(path, mode, done), CANNOT_PERMIT);
   }
 
   /** `path` with every link in it resolved. */

@@ -1,4 +1,12 @@
-export type { DirectoryEntry, FileStatus, FileSystem, Upload, Uploads, WritableFile } from './file-system.js';
+export type {
+  DirectoryEntry,
+  FileStatus,
+  FileSystem,
+  Permissions,
+  Upload,
+  Uploads,
+  WritableFile,
+} from './file-system.js';
 export { LocalFileSystem } from './local.js';
 export { resolveLocation, type Location } from './location.js';
 export { MemoryFileSystem } from './memory.js';

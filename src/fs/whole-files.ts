@@ -1,3 +1,4 @@
+import { unlessFailing } from '../errors.js';
 import type { FileSystem } from './file-system.js';
 
 /** The contents of a file that fits in memory. */
@@ -19,7 +20,7 @@ export async function writeWholeFile(
     if (contents.length > 0) await file.write(typeof contents === 'string' ? Buffer.from(contents) : contents);
     if (sync) await file.sync();
   } catch (error) {
-    await file.close().catch(() => {});
+    await unlessFailing(file.close());
     throw error;
   }
   await file.close();

@@ -5,13 +5,14 @@ import type { FileOutputFormat } from '../format/file-output-format.js';
 import { checkSingleFileFormat, SingleFileWriter } from '../format/stream-writer.js';
 import { resolveLocation, type Location } from '../fs/location.js';
 import { checkOptionNames } from '../options.js';
+import { warnOnce, type WarningOptions } from '../warnings.js';
 import { checkPair } from '../writer/pair.js';
 import { inspectExisting } from './existing-file.js';
 import type { LocationOptions } from './job-options.js';
 import { RecordReader, type RecordSource } from './record-source.js';
 
 /** The options of {@link appendToFile}. */
-export interface AppendOptions extends LocationOptions {
+export interface AppendOptions extends LocationOptions, WarningOptions {
   /** Syncs the file before it resolves. True by default. */
   sync?: boolean;
   /** Cancels the append, which then leaves the file as it was. */
@@ -28,7 +29,8 @@ export interface AppendResult {
 
 /**
  * Adds records to one file, all or none, and creates it for the first. The header and the byte-order mark are not
- * repeated. A file in another charset or codec, or with another header, is refused.
+ * repeated. A file in another charset or codec, or with another header, is refused. So is a format that writes a
+ * trailer, unless it declares itself `appendable`.
  *
  * @example
  * ```ts
@@ -58,7 +60,7 @@ export async function appendWith<K, V>(
   options: AppendOptions,
   fill: (writer: SingleFileWriter<K, V>) => Promise<void>,
 ): Promise<AppendResult> {
-  checkOptionNames(options, ['fileSystem', 'sync', 'signal']);
+  checkOptionNames(options, ['fileSystem', 'sync', 'signal', 'onWarning']);
   checkSingleFileFormat(format);
   const { signal } = options;
   const location = await resolveLocation(file, options.fileSystem);
@@ -66,8 +68,21 @@ export async function appendWith<K, V>(
   const { sink, existingBytes } = await openAppendedFile(location, { sync: options.sync !== false, signal });
   let writer: SingleFileWriter<K, V> | undefined;
   try {
+    if (existingBytes > 0 && format.appendable === false) {
+      throw new PartfileError('UNSUPPORTED', 'the format declares that its files cannot be added to', {
+        path: location.display,
+        remedy: 'Add files to a directory with the mode append.',
+      });
+    }
     const existing = existingBytes > 0 ? await inspectExisting(location, existingBytes, format) : undefined;
-    await fill((writer = new SingleFileWriter(sink, format, existing)));
+    await fill(
+      (writer = new SingleFileWriter(
+        sink,
+        format,
+        warnOnce(options),
+        existing && { ...existing, isAppendable: format.appendable },
+      )),
+    );
     if (signal?.aborted) throw abortedBy(signal);
     // An empty snappy or lz4 stream would hide from Hadoop all that is added after it.
     if (writer.records > 0) await writer.close();

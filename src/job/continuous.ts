@@ -7,12 +7,15 @@ import type { FileOutputFormat } from '../format/file-output-format.js';
 import { checkFormat } from '../format/open-file.js';
 import { resolveLocation, type Location } from '../fs/location.js';
 import { checkCount, checkOptionNames } from '../options.js';
+import { warnOnce } from '../warnings.js';
 import { FailureLatch } from '../writer/failure-latch.js';
 import type { RecordWriter } from '../writer/record-writer.js';
 import { DeferredStage } from './deferred-stage.js';
 import { checkResourceOptions, DEFAULT_MAX_OPEN_FILES, RESOURCE_OPTION_NAMES, stageOptionsFor } from './job-options.js';
 import type { LocationOptions, ResourceOptions } from './job-options.js';
+import { blindSetting, surveyed, type JobSetting } from './job-setting.js';
 import { StagedJob } from './job.js';
+import { rejectedDirectoryFor } from './rejected.js';
 import type { JobReport } from './report.js';
 import type { Task } from './task.js';
 
@@ -88,11 +91,19 @@ export async function openContinuous<K, V>(
   const { stream, signal } = options;
   if (stream !== undefined && typeof stream !== 'string') throw misuse('stream is not a string', 'Give it a name.');
   const location = await resolveLocation(directory, options.fileSystem);
+  const warn = warnOnce(options);
+  const rejected = await rejectedDirectoryFor(location, options, warn);
   // A trial stage runs the recovery, and shows now, not with the first batch, that the directory can be written.
   await (await openBatchStage(location, options, new Date())).abort();
   const position = stream === undefined ? undefined : await readPosition(location, stream);
+  const setting = await surveyed(
+    blindSetting(location, warn, rejected),
+    location,
+    'append',
+    format.formatSettings.charset,
+  );
   if (signal?.aborted) throw abortedBy(signal);
-  return new BatchingWriter(location, format, options, position);
+  return new BatchingWriter(location, setting, format, options, position);
 }
 
 function openBatchStage(location: Location, options: ContinuousOptions, startedAt: Date): Promise<JobStage> {
@@ -111,13 +122,15 @@ interface Batch<K, V> {
   records: number;
   timer: NodeJS.Timeout | undefined;
   isDue: boolean;
+  /** The writes that may yet be refused. The batch does not end by itself until they have settled. */
+  unsettled: number;
 }
 
 /** One batch fills while the one before it commits, so each gets half of the memory and of the handles. */
 class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
   position: string | undefined;
   inputFile: string | undefined;
-  readonly #identity: object = {};
+  readonly #setting: JobSetting;
   readonly #location: Location;
   readonly #format: FileOutputFormat<K, V>;
   readonly #options: ContinuousOptions;
@@ -135,11 +148,13 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
 
   constructor(
     location: Location,
+    setting: JobSetting,
     format: FileOutputFormat<K, V>,
     options: ContinuousOptions,
     position: string | undefined,
   ) {
     this.#location = location;
+    this.#setting = setting;
     this.#format = format;
     this.#options = options;
     this.position = this.#reached = position;
@@ -153,7 +168,7 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
     try {
       waiting = batch.task.write(key, value);
     } catch (error) {
-      throw this.#explain(error as PartfileError);
+      throw this.#explain(error as PartfileError, this.#offered);
     }
     return this.#afterRecord(batch, waiting);
   }
@@ -211,8 +226,8 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
   }
 
   /** A batch numbers its own records, and its failures carry no number. */
-  #explain(error: PartfileError): PartfileError {
-    return error.record === undefined ? this.#fail(error) : withDetails(error, { record: this.#offered });
+  #explain(error: PartfileError, record: number): PartfileError {
+    return error.record === undefined ? this.#fail(error) : withDetails(error, { record });
   }
 
   #currentBatch(): Batch<K, V> {
@@ -227,9 +242,9 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
     const stage = new DeferredStage((startedAt) => openBatchStage(this.#location, options, startedAt));
     const memoryBudget = (options.memoryBudget ?? DEFAULT_MEMORY_BUDGET) / 2;
     const resources = { ...options, memoryBudget, signal: undefined };
-    const job = new StagedJob(stage, this.#location.display, this.#format, resources, this.#identity);
+    const job = new StagedJob(stage, this.#setting, this.#format, resources);
     try {
-      return { job, task: job.openTask(options.task), records: 0, timer: undefined, isDue: false };
+      return { job, task: job.openTask(options.task), records: 0, timer: undefined, isDue: false, unsettled: 0 };
     } catch (error) {
       void job.abort();
       throw error;
@@ -247,12 +262,24 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
     }
     if (batch.records >= commitRecords || batch.job.encodedBytes >= commitBytes) batch.isDue = true;
     this.#isPastPosition = stream !== undefined;
-    const ending = this.#endBatchIfDue();
-    return ending && waiting ? waiting.then(() => ending) : (ending ?? waiting);
+    return waiting ? this.#afterWaiting(batch, waiting, this.#offered) : this.#endBatchIfDue();
+  }
+
+  async #afterWaiting(batch: Batch<K, V>, waiting: Promise<void>, record: number): Promise<void> {
+    batch.unsettled++;
+    try {
+      await waiting;
+    } catch (error) {
+      if (--batch.records === 0) clearTimeout(batch.timer);
+      throw this.#explain(error as PartfileError, record);
+    } finally {
+      batch.unsettled--;
+      await this.#endBatchIfDue();
+    }
   }
 
   #endBatchIfDue(): void | Promise<void> {
-    if (this.#batch?.isDue && !this.#isPastPosition) return this.#endBatch();
+    if (this.#batch?.isDue && this.#batch.unsettled === 0 && !this.#isPastPosition) return this.#endBatch();
     // The timer may have ended a batch behind one that is still committing.
     if (this.#unpublished > 1) return this.#published.then(() => {});
   }

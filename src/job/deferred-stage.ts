@@ -37,8 +37,8 @@ export class DeferredStage implements JobStage {
   openAttempt(task: number): AttemptStage {
     const attempt = new OnDemand(async () => (await this.#stage.get()).openAttempt(task));
     return {
-      createFile: (path, describe) =>
-        deferredSink(new OnDemand(async () => (await attempt.get()).createFile(path, describe))),
+      createFile: (path, describe, mayBeRenamed) =>
+        deferredSink(new OnDemand(async () => (await attempt.get()).createFile(path, describe, mayBeRenamed))),
       finish: async () => (await attempt.get()).finish(),
       discard: async () => (await attempt.ifMade())?.discard(),
     };

@@ -1,16 +1,20 @@
 import { joinStage, openStage } from '../commit/open-stage.js';
-import type { TaskReceipt } from '../commit/stage.js';
+import type { SaveMode, TaskReceipt } from '../commit/stage.js';
 import { abortedBy, hasCode, PartfileError } from '../errors.js';
 import type { FileOutputFormat } from '../format/file-output-format.js';
 import { checkFormat } from '../format/open-file.js';
 import { resolveLocation } from '../fs/location.js';
 import { checkCount, checkOptionNames } from '../options.js';
+import { warnOnce, type WarningOptions } from '../warnings.js';
 import { checkResourceOptions, COMMIT_OPTION_NAMES, DEFAULT_MAX_OPEN_FILES } from './job-options.js';
 import { RESOURCE_OPTION_NAMES, stageOptionsFor } from './job-options.js';
 import type { CommitOptions, LocationOptions, ResourceOptions } from './job-options.js';
 import { JobResources } from './job-resources.js';
+import { blindSetting, surveyed, type JobSetting } from './job-setting.js';
 import { attemptPlaceIn } from './job.js';
+import { rejectedDirectoryFor } from './rejected.js';
 import { composeReport, type JobReport } from './report.js';
+import { surveyTables } from './survey.js';
 import { Attempt, type AttemptSetup, type Task } from './task.js';
 
 /** The options of {@link openTask}. */
@@ -57,21 +61,38 @@ export async function openTask<K, V>(
   checkResourceOptions(options);
   checkCount('task', options.task ?? NaN, 0);
   const { job, task, inputFile, maxOpenFiles = DEFAULT_MAX_OPEN_FILES } = options;
-  const stage = await joinStage(await resolveLocation(directory, options.fileSystem), job, { maxOpenFiles });
-  return openLoneAttempt(format, attemptPlaceIn(stage, task, inputFile), options);
+  const location = await resolveLocation(directory, options.fileSystem);
+  const stage = await joinStage(location, job, { maxOpenFiles });
+  const warn = warnOnce(options);
+  let setting = blindSetting(location, warn);
+  if (!stage.skipped) {
+    const rejected = await rejectedDirectoryFor(location, options, warn);
+    setting = { ...setting, rejected, survey: await surveyTables(location, stage.mode, format.formatSettings.charset) };
+  }
+  return openLoneAttempt(format, { ...attemptPlaceIn(stage, task, inputFile), mode: stage.mode }, setting, options);
 }
 
-/** An attempt that has its process's resources to itself, and releases them when it ends. */
+/**
+ * An attempt that has its process's resources to itself, and releases them when it ends. Nothing tells it whether the
+ * job will choose it, so it publishes the records that it has set aside when it is committed itself.
+ */
 export function openLoneAttempt<K, V>(
   format: FileOutputFormat<K, V>,
-  place: Omit<AttemptSetup, 'resources'>,
+  place: Omit<AttemptSetup, 'resources' | 'rejected'> & { mode: SaveMode },
+  setting: JobSetting,
   options: ResourceOptions,
 ): Attempt<K, V> {
   if (options.signal?.aborted) throw abortedBy(options.signal);
-  const resources = new JobResources(options, (reason) => void attempt.cancel(reason));
+  const resources = new JobResources(options, setting, place.mode, (reason) => void attempt.cancel(reason));
+  const rejected = setting.rejected?.openStage();
+  const onEnd = async (receipt: TaskReceipt | undefined): Promise<void> => {
+    await resources.release();
+    if (receipt && attempt.rejectedReceipt) await rejected!.commit([attempt.rejectedReceipt]);
+    await rejected?.abort();
+  };
   let attempt: Attempt<K, V>;
   try {
-    return (attempt = new Attempt(format, { ...place, resources, onEnd: () => resources.release() }));
+    return (attempt = new Attempt(format, { ...place, resources, rejected, onEnd }));
   } catch (error) {
     resources.stopWatching();
     throw error;
@@ -92,14 +113,16 @@ export async function commitJob(
   directory: string | URL,
   job: string,
   receipts: readonly TaskReceipt[],
-  options: LocationOptions & { tasks?: number } = {},
+  options: LocationOptions & WarningOptions & { tasks?: number } = {},
 ): Promise<JobReport> {
-  checkOptionNames(options, ['fileSystem', 'tasks']);
+  checkOptionNames(options, ['fileSystem', 'tasks', 'onWarning']);
   checkCount('tasks', options.tasks, 0);
   const location = await resolveLocation(directory, options.fileSystem);
   const stage = await joinStage(location, job, { maxOpenFiles: DEFAULT_MAX_OPEN_FILES });
   if (!stage.skipped) checkComplete(receipts, options.tasks);
-  const { files } = await stage.commit(receipts);
+  const setting = blindSetting(location, warnOnce(options));
+  const { survey, warn } = stage.skipped ? setting : await surveyed(setting, location, stage.mode);
+  const { files } = await stage.commit(receipts, undefined, { survey, warn });
   return composeReport({ job, directory: location.display, skipped: stage.skipped }, files, receipts);
 }
 

@@ -1,57 +1,69 @@
 import type * as Zlib from 'node:zlib';
 import type { ByteSink } from '../bytes/sink.js';
-import type { AttemptStage, CommitResult, JobStage, OutputFile, SaveMode, TaskReceipt } from '../commit/stage.js';
-import { PartfileError } from '../errors.js';
+import type { Candidate } from '../commit/conflicts.js';
+import { outputFileFrom } from '../commit/file-set.js';
+import type { Preview } from '../commit/preview.js';
+import type { AttemptStage, CommitOptions, CommitResult, JobStage, SaveMode, TaskReceipt } from '../commit/stage.js';
 import type { FileFacts } from '../file-layout.js';
 import { loadModule } from '../load.js';
+import { checkRoutedPath } from '../path/validate.js';
 import { firstOfEachTask } from './report.js';
 
-/** A stage that measures files and keeps none. */
+const DRY_RUN = 'dry-run';
+/** As long as a real job's id, which takes more room in a name. */
+const FULL_ID = 'xxxxxxxxx-xxxxxxxx';
+
+/** A stage that measures files and keeps none. Without a preview of the directory, it reports none either. */
 export class DryStage implements JobStage {
   readonly id: string;
   readonly mode: SaveMode;
   readonly startedAt: Date;
-  readonly skipped: boolean = false;
-  readonly #attempts: OutputFile[][] = [];
+  readonly skipped: boolean;
+  readonly #preview: Preview | undefined;
+  readonly #attempts: Map<string, Candidate[]> = new Map();
 
-  constructor({ mode, startedAt }: Pick<JobStage, 'mode' | 'startedAt'>, id: string = 'dry-run') {
+  constructor(
+    { mode, startedAt, id = DRY_RUN }: Pick<JobStage, 'mode' | 'startedAt'> & { id?: string },
+    preview?: Preview,
+  ) {
     this.id = id;
     this.mode = mode;
     this.startedAt = startedAt;
+    this.skipped = preview?.skipped ?? false;
+    this.#preview = preview;
   }
 
   openAttempt(task: number): AttemptStage {
-    const files: OutputFile[] = [];
-    const attempt = String(this.#attempts.push(files) - 1);
+    const attempt = `${task}-${this.#attempts.size}`;
+    const files: Candidate[] = [];
+    this.#attempts.set(attempt, files);
     return {
-      createFile: (path, describe) => new MeasuringSink(path, describe, files),
+      createFile: (path, describe, mayBeRenamed) => {
+        if (this.mode === 'append') checkRoutedPath(path.replace(/^_/, 'x').replaceAll(DRY_RUN, FULL_ID));
+        return new MeasuringSink({ path, attempt, mayBeRenamed }, describe, files);
+      },
       finish: async () => ({ job: this.id, task, attempt }),
       discard: async () => {},
     };
   }
 
-  async commit(receipts: readonly TaskReceipt[]): Promise<CommitResult> {
-    const files = firstOfEachTask(receipts).flatMap(({ attempt }) => this.#attempts[Number(attempt)] ?? []);
-    files.sort((a, b) => (a.path < b.path ? -1 : Number(a.path > b.path)));
-    const twice = files.find((file, index) => file.path === files[index + 1]?.path);
-    if (twice === undefined) return { files };
-    throw new PartfileError('PATH_CONFLICT', `two writers claim the path "${twice.path}"`, {
-      remedy: 'Keep the leaf name or the task number in every path, or use one task.',
-    });
+  async commit(receipts: readonly TaskReceipt[], _position?: string, options?: CommitOptions): Promise<CommitResult> {
+    const files = firstOfEachTask(receipts).flatMap(({ attempt }) => this.#attempts.get(attempt) ?? []);
+    return (await this.#preview?.commit(this.id, files, options)) ?? { files: [] };
   }
 
   async abort(): Promise<void> {}
 }
 
 class MeasuringSink implements ByteSink {
-  readonly #path: string;
+  readonly #candidate: Omit<Candidate, 'file'>;
   readonly #describe: () => FileFacts;
-  readonly #closed: OutputFile[];
+  readonly #closed: Candidate[];
   #bytes: number = 0;
   #crc32: number = 0;
 
-  constructor(path: string, describe: () => FileFacts, closed: OutputFile[]) {
-    this.#path = path;
+  constructor(candidate: Omit<Candidate, 'file'>, describe: () => FileFacts, closed: Candidate[]) {
+    this.#candidate = candidate;
     this.#describe = describe;
     this.#closed = closed;
   }
@@ -62,7 +74,8 @@ class MeasuringSink implements ByteSink {
   }
 
   async close(): Promise<void> {
-    this.#closed.push({ path: this.#path, bytes: this.#bytes, crc32: this.#crc32, ...this.#describe() });
+    const file = outputFileFrom(this.#candidate.path, this.#bytes, this.#crc32, this.#describe());
+    this.#closed.push({ ...this.#candidate, file });
   }
 
   async abort(): Promise<void> {}

@@ -1,6 +1,7 @@
-import type { SaveMode, StageOptions } from '../commit/stage.js';
+import { SAVE_MODES, type SaveMode, type StageOptions } from '../commit/stage.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { checkChoice, checkCount } from '../options.js';
+import type { WarningOptions } from '../warnings.js';
 
 /** How far a job has come. */
 export interface Progress {
@@ -30,7 +31,7 @@ export interface CommitOptions extends LocationOptions {
 }
 
 /** What the writers of one process may use, and how they are watched. */
-export interface ResourceOptions {
+export interface ResourceOptions extends WarningOptions {
   /** The bytes for buffers. 128 MiB by default. What does not fit waits on local disk. */
   memoryBudget?: number;
   /** Where that is. The system's temporary directory by default. */
@@ -39,6 +40,8 @@ export interface ResourceOptions {
   maxOpenFiles?: number;
   /** The most files, as a guard against a key chosen by mistake. 100,000 by default. */
   maxFiles?: number;
+  /** A directory outside the output for the records given to `reject`. By default they go to `_rejected/` inside it. */
+  rejected?: string | URL;
   /** Cancels the job, unless its commit has begun. */
   signal?: AbortSignal;
   /** Called about ten times a second while the job moves, and when the commit begins. */
@@ -47,18 +50,17 @@ export interface ResourceOptions {
 
 /** The options of {@link openJob}. */
 export interface JobOptions extends CommitOptions, ResourceOptions {
-  /** Routes, encodes and counts every record, but neither looks at the directory nor writes to it. */
+  /** Routes, encodes and counts every record and makes every check, but writes nothing. */
   dryRun?: boolean;
 }
 
 export const DEFAULT_MAX_FILES: number = 100_000;
 export const DEFAULT_MAX_OPEN_FILES: number = 128;
-const SAVE_MODES: readonly SaveMode[] = ['error', 'ignore', 'append', 'overwrite', 'overwrite-partitions'];
 const LEAST_MEMORY_BUDGET = 64 << 10;
 
 export const COMMIT_OPTION_NAMES: readonly string[] = ['fileSystem', 'mode', 'force', 'sync'];
 export const RESOURCE_OPTION_NAMES: readonly string[] = [
-  ...['memoryBudget', 'spillDirectory', 'maxOpenFiles', 'maxFiles', 'signal', 'onProgress'],
+  ...['memoryBudget', 'spillDirectory', 'maxOpenFiles', 'maxFiles', 'signal', 'onProgress', 'onWarning', 'rejected'],
 ];
 export const JOB_OPTION_NAMES: readonly string[] = [...COMMIT_OPTION_NAMES, ...RESOURCE_OPTION_NAMES, 'dryRun'];
 

@@ -1,27 +1,31 @@
 import { MemoryBudget } from '../bytes/budget.js';
 import type { ByteSink } from '../bytes/sink.js';
+import type { SaveMode } from '../commit/stage.js';
 import { abortedBy, PartfileError, toPartfileError } from '../errors.js';
 import { DEFAULT_MAX_FILES, type Progress, type ResourceOptions } from './job-options.js';
+import type { JobSetting } from './job-setting.js';
+import { JobTables } from './job-tables.js';
 
 const PROGRESS_INTERVAL = 100;
 
-/** What the tasks of one job share within a process: memory, the limit on files, progress and cancellation. */
+/** What the tasks of one job share within a process: memory, tables, the limit on files, progress and cancellation. */
 export class JobResources {
   readonly budget: MemoryBudget;
   records: number = 0;
   bytes: number = 0;
   #files: number = 0;
   #reportedWork: number = 0;
-  /** What formats know the job by. */
-  readonly identity: object;
+  readonly setting: JobSetting;
+  readonly tables: JobTables;
   readonly #options: ResourceOptions;
   readonly #cancel: (reason: PartfileError) => void;
   readonly #timer: NodeJS.Timeout | undefined;
   readonly #onAbort = (): void => this.#cancel(abortedBy(this.#options.signal!));
 
   /** `cancel` is called when the signal fires or the progress callback throws. */
-  constructor(options: ResourceOptions, cancel: (reason: PartfileError) => void, identity: object = {}) {
-    this.identity = identity;
+  constructor(options: ResourceOptions, setting: JobSetting, mode: SaveMode, cancel: (reason: PartfileError) => void) {
+    this.setting = setting;
+    this.tables = new JobTables(setting.survey, mode);
     this.budget = new MemoryBudget(options.memoryBudget, options.spillDirectory);
     this.#options = options;
     this.#cancel = cancel;

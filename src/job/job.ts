@@ -1,15 +1,19 @@
 import { openStage } from '../commit/open-stage.js';
-import type { CommitOptions, JobStage, TaskReceipt } from '../commit/stage.js';
+import { openPreview } from '../commit/preview.js';
+import type { CommitOptions, JobStage, StageOptions, TaskReceipt } from '../commit/stage.js';
 import { abortedBy, PartfileError } from '../errors.js';
 import type { FileOutputFormat } from '../format/file-output-format.js';
 import { checkFormat } from '../format/open-file.js';
-import { resolveLocation } from '../fs/location.js';
+import { resolveLocation, type Location } from '../fs/location.js';
 import { checkCount, checkOptionNames } from '../options.js';
+import { warnOnce, type Warn } from '../warnings.js';
 import { DryStage } from './dry-stage.js';
 import { checkResourceOptions, JOB_OPTION_NAMES, stageOptionsFor } from './job-options.js';
 import type { JobOptions, ResourceOptions } from './job-options.js';
 import { JobResources } from './job-resources.js';
-import { composeReport, type CountedReceipt, type JobReport } from './report.js';
+import { blindSetting, surveyed, type JobSetting } from './job-setting.js';
+import { rejectedDirectoryFor } from './rejected.js';
+import { composeReport, firstOfEachTask, type CountedReceipt, type JobReport } from './report.js';
 import { Attempt, type AttemptSetup, type Task } from './task.js';
 
 /** Tasks that write one output, which appears whole or not at all. End it with `commit` or `abort`. */
@@ -49,22 +53,50 @@ export async function openJob<K, V>(
   format: FileOutputFormat<K, V>,
   options: JobOptions = {},
 ): Promise<Job<K, V>> {
+  const { location, stageOptions, warn } = await checkJob(directory, format, options);
+  const { signal, dryRun } = options;
+  let setting = blindSetting(location, warn, await rejectedDirectoryFor(location, options, warn));
+  const stage = dryRun
+    ? new DryStage(stageOptions, await openPreview(location, stageOptions, warn))
+    : await openStage(location, stageOptions);
+  try {
+    if (!stage.skipped) setting = await surveyed(setting, location, stage.mode, format.formatSettings.charset);
+    if (signal?.aborted) throw abortedBy(signal);
+    return new StagedJob(stage, setting, format, options);
+  } catch (error) {
+    await stage.abort();
+    throw error;
+  }
+}
+
+/** As {@link openJob} for a job with no named outputs, so that with the null format it touches no directory. */
+export async function openSingleFormatJob<K, V>(
+  directory: string | URL,
+  format: FileOutputFormat<K, V>,
+  options: JobOptions,
+): Promise<Job<K, V>> {
+  checkFormat(format);
+  if (format.layout.format !== 'null') return openJob(directory, format, options);
+  const { location, stageOptions, warn } = await checkJob(directory, format, options);
+  return new StagedJob(new DryStage(stageOptions), blindSetting(location, warn), format, options);
+}
+
+async function checkJob<K, V>(
+  directory: string | URL,
+  format: FileOutputFormat<K, V>,
+  options: JobOptions,
+): Promise<{ location: Location; stageOptions: StageOptions; warn: Warn }> {
   checkOptionNames(options, JOB_OPTION_NAMES);
   checkFormat(format);
   checkResourceOptions(options);
-  const { signal } = options;
   const stageOptions = stageOptionsFor(options);
-  if (signal?.aborted) throw abortedBy(signal);
-  const location = await resolveLocation(directory, options.fileSystem);
-  const stage = options.dryRun ? new DryStage(stageOptions) : await openStage(location, stageOptions);
-  if (!signal?.aborted) return new StagedJob(stage, location.display, format, options);
-  await stage.abort();
-  throw abortedBy(signal);
+  if (options.signal?.aborted) throw abortedBy(options.signal);
+  return { location: await resolveLocation(directory, options.fileSystem), stageOptions, warn: warnOnce(options) };
 }
 
 export class StagedJob<K, V> implements Job<K, V> {
   readonly #stage: JobStage;
-  readonly #directory: string;
+  readonly #rejected: JobStage | undefined;
   readonly #format: FileOutputFormat<K, V>;
   readonly #resources: JobResources;
   readonly #attempts: Map<Attempt<K, V>, number> = new Map();
@@ -74,18 +106,11 @@ export class StagedJob<K, V> implements Job<K, V> {
   #committing: Promise<JobReport> | undefined;
   #aborting: Promise<void> | undefined;
 
-  /** The batches of one stream share an `identity`, so that their files agree. */
-  constructor(
-    stage: JobStage,
-    directory: string,
-    format: FileOutputFormat<K, V>,
-    options: ResourceOptions,
-    identity?: object,
-  ) {
+  constructor(stage: JobStage, setting: JobSetting, format: FileOutputFormat<K, V>, options: ResourceOptions) {
     this.#stage = stage;
-    this.#directory = directory;
+    this.#rejected = stage.skipped ? undefined : setting.rejected?.openStage();
     this.#format = format;
-    this.#resources = new JobResources(options, (reason) => void this.#cancel(reason), identity);
+    this.#resources = new JobResources(options, setting, stage.mode, (reason) => void this.#cancel(reason));
   }
 
   get id(): string {
@@ -110,6 +135,7 @@ export class StagedJob<K, V> implements Job<K, V> {
     const attempt: Attempt<K, V> = new Attempt(this.#format, {
       ...attemptPlaceIn(this.#stage, task, options.inputFile),
       resources: this.#resources,
+      rejected: this.#rejected,
       onEnd: (receipt) => void (receipt ? this.#receipts.set(attempt, receipt) : this.#receipts.delete(attempt)),
     });
     this.#attempts.set(attempt, task);
@@ -152,11 +178,28 @@ export class StagedJob<K, V> implements Job<K, V> {
     this.#attempts.clear();
     await this.#resources.release();
     try {
-      const { files } = await this.#stage.commit(receipts, position, options);
-      return composeReport({ job: this.id, directory: this.#directory, skipped: this.skipped }, files, receipts);
+      const { directory, survey, warn } = this.#resources.setting;
+      await this.#publishRejected(receipts);
+      const { files, tables } = await this.#stage.commit(receipts, position, { ...options, survey, warn });
+      survey.tables = tables ?? survey.tables;
+      return composeReport({ job: this.id, directory, skipped: this.skipped }, files, receipts);
     } catch (error) {
       await this.#stage.abort();
       throw error;
+    }
+  }
+
+  /** They go first: if the job then fails, a bad record is set aside twice, which is better than never. */
+  async #publishRejected(receipts: readonly TaskReceipt[]): Promise<void> {
+    if (this.#rejected === undefined) return;
+    try {
+      const chosen = new Set(firstOfEachTask(receipts).map(({ attempt }) => attempt));
+      const aside = [...this.#receipts].flatMap(
+        ([{ rejectedReceipt }, { attempt }]) => (chosen.has(attempt) && rejectedReceipt) || [],
+      );
+      if (aside.length > 0) await this.#rejected.commit(aside);
+    } finally {
+      await this.#rejected.abort();
     }
   }
 
@@ -169,6 +212,7 @@ export class StagedJob<K, V> implements Job<K, V> {
   async #discard(reason: PartfileError): Promise<void> {
     await Promise.all([...this.#attempts.keys()].map((attempt) => attempt.cancel(reason)));
     await this.#resources.release();
+    await this.#rejected?.abort();
     await this.#stage.abort();
   }
 }
@@ -178,10 +222,10 @@ export function attemptPlaceIn(
   stage: JobStage,
   task: number,
   inputFile: string | undefined,
-): Omit<AttemptSetup, 'resources'> {
+): Omit<AttemptSetup, 'resources' | 'rejected'> {
   return {
     context: { job: stage.id, task, startedAt: stage.startedAt, inputFile },
-    stage: (stage.skipped ? new DryStage(stage, stage.id) : stage).openAttempt(task),
+    stage: (stage.skipped ? new DryStage(stage) : stage).openAttempt(task),
     uniqueSuffix: stage.mode === 'append' ? stage.id : undefined,
   };
 }

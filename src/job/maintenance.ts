@@ -26,7 +26,7 @@ export async function readManifest(
 }
 
 /**
- * Reads every file of an output and compares it with the manifest. Writes nothing.
+ * Reads every file of an output, or of one of its partitions, and compares it with the manifest. Writes nothing.
  *
  * @example
  * ```ts
@@ -39,6 +39,7 @@ export async function verify(directory: string | URL, options: LocationOptions =
 
 /**
  * Finishes or undoes an interrupted commit, and removes the staging of dead jobs. Every job does this first.
+ * It also sees to the `name=value` partitions that are outputs of their own.
  *
  * @example
  * ```ts

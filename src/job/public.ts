@@ -8,3 +8,4 @@ export { openContinuous, type ContinuousOptions, type ContinuousWriter } from '.
 export { abortJob, commitJob, openTask, setupJob, type TaskOptions } from './distributed.js';
 export { readManifest, recover, verify } from './maintenance.js';
 export { appendToFile, type AppendOptions, type AppendResult } from './append.js';
+export { dropPartition, type DropOptions, type DropResult } from './drop.js';

@@ -1,3 +1,4 @@
+import { REJECTED } from '../commit/layout.js';
 import type { OutputFile, TaskReceipt } from '../commit/stage.js';
 
 /** What went to one named output. */
@@ -21,22 +22,22 @@ export interface JobReport {
   readonly bytes: number;
   /** How many characters the option `unmappable` has replaced. */
   readonly replaced: number;
-  /** How many bad records were diverted to `_rejected/`. */
+  /** How many bad records were diverted. */
   readonly rejected: number;
+  /** Where they are, if the option `rejected` took them. Otherwise they are under `_rejected/`. */
+  readonly rejectedTo?: string;
   /** The files, sorted by path, without those of rejected records. */
   readonly files: readonly OutputFile[];
   /** The counts of each named output that was opened. */
   readonly outputs: Readonly<Record<string, OutputCounts>>;
 }
 
-/** The name of the output, and of its hidden directory, to which bad records are diverted. */
-export const REJECTED: string = '_rejected';
-
 /** What a task adds to its receipt, since files do not tell: a null format has none. */
 export interface TaskCounts {
   readonly replaced: number;
   /** The records of each output. The main one's name is empty. */
   readonly records: Readonly<Record<string, number>>;
+  readonly rejectedTo?: string;
 }
 
 export type CountedReceipt = TaskReceipt & { readonly counts?: TaskCounts };
@@ -63,10 +64,13 @@ export function composeReport(
     counts.bytes += file.bytes;
   }
   let replaced = 0;
+  let rejectedTo: string | undefined;
   for (const { counts } of job.skipped ? [] : firstOfEachTask(receipts)) {
     replaced += Number(counts?.replaced) || 0;
+    rejectedTo ??= counts?.rejectedTo;
     for (const [name, records] of Object.entries(counts?.records ?? {})) {
-      if (countsOf(name).files === 0) countsOf(name).records += Number(records) || 0;
+      const isElsewhere = name === REJECTED && counts?.rejectedTo !== undefined;
+      if (countsOf(name).files === 0 || isElsewhere) countsOf(name).records += Number(records) || 0;
     }
   }
   const rejected = outputs.get(REJECTED)?.records ?? 0;
@@ -78,6 +82,7 @@ export function composeReport(
     bytes: total('bytes'),
     replaced,
     rejected,
+    ...(rejectedTo !== undefined && { rejectedTo }),
     files: allFiles.filter((file) => file.output !== REJECTED),
     outputs: Object.fromEntries([...outputs].filter(([name]) => name !== '')),
   };

@@ -8,7 +8,7 @@ import { suggestName } from '../suggest.js';
 import { checkPair } from '../writer/pair.js';
 import { RecordReader, type RecordSource } from './record-source.js';
 import { JOB_OPTION_NAMES, type JobOptions } from './job-options.js';
-import { openJob, type Job } from './job.js';
+import { openJob, openSingleFormatJob, type Job } from './job.js';
 import type { JobReport } from './report.js';
 import { checkOutputName, type NamedOutput, type Task } from './task.js';
 
@@ -50,8 +50,8 @@ export async function save<K, V>(
   options: SaveOptions<K, V> = {},
 ): Promise<JobReport> {
   checkFormat(format);
-  const settings = format.layout.format === 'null' ? { ...options, dryRun: true } : options;
-  return runTasks(pairs, directory, format, settings, (tasks, taskOf) => (pair) => {
+  const open = (jobOptions: JobOptions): Promise<Job<K, V>> => openSingleFormatJob(directory, format, jobOptions);
+  return runTasks(pairs, open, options, (tasks, taskOf) => (pair) => {
     const key = checkPair(pair)[0];
     return tasks[taskOf(key, pair[1])].write(key, pair[1]);
   });
@@ -77,7 +77,9 @@ export async function saveNamed<Formats extends Record<string, FileOutputFormat>
     checkOutputName(name);
     checkFormat(formats[name]);
   }
-  return runTasks(records, directory, new NullOutputFormat(), options, (tasks, taskOf) => {
+  const open = (jobOptions: JobOptions): Promise<Job<unknown, unknown>> =>
+    openJob(directory, new NullOutputFormat(), jobOptions);
+  return runTasks(records, open, options, (tasks, taskOf) => {
     const outputs = new Map(names.map((name) => [name, tasks.map((task) => task.output(name, formats[name]))]));
     return (record) => {
       const isTriple = Array.isArray(record) && record.length === 3;
@@ -95,8 +97,7 @@ type Dispatch<R, K, V> = (
 
 async function runTasks<R, K, V>(
   records: RecordSource<R>,
-  directory: string | URL,
-  format: FileOutputFormat<K, V>,
+  open: (options: JobOptions) => Promise<Job<K, V>>,
   options: SaveOptions<K, V>,
   dispatch: Dispatch<R, K, V>,
 ): Promise<JobReport> {
@@ -106,7 +107,7 @@ async function runTasks<R, K, V>(
   const source = new RecordReader(records, options.signal);
   let job: Job<K, V> | undefined;
   try {
-    job = await openJob(directory, format, jobOptions);
+    job = await open(jobOptions);
     if (job.skipped) return await job.commit();
     const tasks = Array.from({ length: taskCount }, (_, number) => job!.openTask(number, { inputFile }));
     await source.forEach(dispatch(tasks, taskOf));

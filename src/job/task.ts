@@ -1,4 +1,6 @@
-import type { AttemptStage, TaskReceipt } from '../commit/stage.js';
+import type { ByteSink } from '../bytes/sink.js';
+import { REJECTED } from '../commit/layout.js';
+import type { AttemptStage, JobStage, TaskReceipt } from '../commit/stage.js';
 import { PartfileError, toPartfileError } from '../errors.js';
 import type { FileOutputFormat } from '../format/file-output-format.js';
 import type { TaskContext } from '../format/format-options.js';
@@ -10,7 +12,7 @@ import { TextOutputFormat } from '../format/text-output-format.js';
 import { FailureLatch } from '../writer/failure-latch.js';
 import type { RecordWriter } from '../writer/record-writer.js';
 import type { JobResources } from './job-resources.js';
-import { REJECTED, type CountedReceipt } from './report.js';
+import type { CountedReceipt } from './report.js';
 
 /** Takes the records of one named output. Its task closes it. */
 export interface NamedOutput<K, V> {
@@ -26,7 +28,7 @@ export interface Task<K, V> extends RecordWriter<K, V> {
    * A further output in a format of its own, whose files are called `<name>-r-00000`. A name has only letters and digits.
    */
   output<OK, OV>(name: string, format: FileOutputFormat<OK, OV>): NamedOutput<OK, OV>;
-  /** Diverts a bad record: `details` become one line of JSON under `_rejected/`, and the report counts it. */
+  /** Diverts a bad record: `details` become one line of JSON in the directory `rejected`, or under `_rejected/`, and the report counts it. */
   reject(details: Readonly<Record<string, string | number | null | undefined>>): void | Promise<void>;
   /** Completes the attempt's files, and returns the receipt by which the job publishes them. */
   commit(): Promise<TaskReceipt>;
@@ -42,6 +44,8 @@ export interface AttemptSetup {
   stage: AttemptStage;
   resources: JobResources;
   uniqueSuffix: string | undefined;
+  /** The stage for rejected records, if they go to a directory of their own. */
+  rejected: JobStage | undefined;
   /** Called once, with the receipt if the attempt has finished, and without one if it was given up. */
   onEnd?(receipt: CountedReceipt | undefined): void | Promise<void>;
 }
@@ -75,19 +79,31 @@ class CountedOutput<K, V> implements NamedOutput<K, V> {
       const waiting = this.writer?.write(key, value);
       this.records++;
       this.#resources.records++;
-      return waiting;
+      return waiting && this.#uncountIfRefused(waiting, this.records + this.#refused);
     } catch (error) {
       throw atRecord(error, this.records + ++this.#refused, this.#attempt.latch);
     }
+  }
+
+  #uncountIfRefused(waiting: Promise<void>, record: number): Promise<void> {
+    return waiting.catch((error: unknown) => {
+      this.records--;
+      this.#resources.records--;
+      this.#refused++;
+      throw atRecord(error, record, this.#attempt.latch);
+    });
   }
 }
 
 export class Attempt<K, V> implements Task<K, V> {
   readonly latch: FailureLatch = new FailureLatch();
+  /** Once the attempt is committed, this publishes the records that it set aside in another directory. */
+  rejectedReceipt: TaskReceipt | undefined;
   readonly #setup: AttemptSetup;
   readonly #context: { -readonly [P in keyof TaskContext]: TaskContext[P] };
   readonly #main: CountedOutput<K, V>;
   readonly #outputs: Map<string, CountedOutput<unknown, unknown>> = new Map();
+  #rejectedStage: AttemptStage | undefined;
   #files: number = 0;
   #committing: Promise<CountedReceipt> | undefined;
   #aborting: Promise<void> | undefined;
@@ -164,21 +180,27 @@ export class Attempt<K, V> implements Task<K, V> {
   }
 
   #servicesFor<OK, OV>(name: string, baseName: string, format: FileOutputFormat<OK, OV>): TaskServices {
-    const { stage, resources, uniqueSuffix } = this.#setup;
-    const { charset, codec } = format.formatSettings;
-    const directory = name === REJECTED ? `${REJECTED}/` : '';
-    const facts = { charset: charset.name, codec: codec.name, ...(name && { output: name }) };
-    const layoutWith = storedLayouts(format);
+    const { resources } = this.#setup;
+    const isRejected = name === REJECTED;
+    const aside = isRejected ? this.#setup.rejected : undefined;
+    const stage = aside ? (this.#rejectedStage = aside.openAttempt(this.#context.task)) : this.#setup.stage;
+    // Rejected records never replace those of another job.
+    const isHidden = isRejected && !aside;
+    const layout = storedLayouts(format)(undefined);
     return {
       context: this.#context,
       budget: resources.budget,
-      job: resources.identity,
+      job: resources.setting,
       latch: this.latch,
+      warn: resources.setting.warn,
+      output: name === '' || aside ? undefined : name,
       baseName,
-      uniqueSuffix,
-      factsOf: (records, headerBytes) => ({ records, ...facts, layout: layoutWith(headerBytes) }),
-      createFile: (path, describe) => {
-        const sink = resources.admit(path, () => stage.createFile(directory + path, describe));
+      uniqueSuffix: aside?.id ?? this.#setup.uniqueSuffix,
+      tableOf: (file) => resources.tables.tableOf(file, layout),
+      createFile: (path, describe, mayBeRenamed) => {
+        const create = (): ByteSink =>
+          stage.createFile(isHidden ? `${REJECTED}/${path}` : path, describe, mayBeRenamed || isHidden);
+        const sink = resources.admit(path, create);
         this.#files++;
         return sink;
       },
@@ -195,10 +217,12 @@ export class Attempt<K, V> implements Task<K, V> {
       this.latch.check();
       for (const [, { writer }] of outputs) await writer?.close();
       const sealed = await this.#setup.stage.finish();
+      this.rejectedReceipt = await this.#rejectedStage?.finish();
       this.latch.check();
       const replaced = outputs.reduce((sum, [, { writer }]) => sum + (writer?.replaced ?? 0), 0);
       const records = Object.fromEntries(outputs.map(([name, output]) => [name, output.records]));
-      const receipt = { ...sealed, counts: { replaced, records } };
+      const elsewhere = this.#rejectedStage && { rejectedTo: this.#setup.resources.setting.rejected!.display };
+      const receipt = { ...sealed, counts: { replaced, records, ...elsewhere } };
       await this.#setup.onEnd?.(receipt);
       return receipt;
     } catch (error) {
@@ -220,6 +244,7 @@ export class Attempt<K, V> implements Task<K, V> {
   async #discard(): Promise<void> {
     for (const { writer } of this.#outputs.values()) await writer?.abort();
     await this.#setup.stage.discard();
+    await this.#rejectedStage?.discard();
     this.#setup.resources.dismiss(this.#files);
     this.#files = 0;
     await this.#setup.onEnd?.(undefined);

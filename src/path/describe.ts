@@ -1,3 +1,5 @@
+import { isThenable } from '../thenable.js';
+
 const LONGEST_QUOTE = 80;
 
 /** Text as an error message shows it: quoted, on one line, and cut if it is long. */
@@ -10,7 +12,7 @@ export function kindOf(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (Array.isArray(value)) return 'an array';
   if (value instanceof Uint8Array) return 'a byte array';
-  if (value instanceof Promise) return 'a promise';
+  if (isThenable(value)) return 'a promise';
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date';
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }

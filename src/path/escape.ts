@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { PartfileError } from '../errors.js';
 import { kindOf } from './describe.js';
 
@@ -14,7 +15,9 @@ const MARKER_AS_TEXT = `%5F%5F${NULL_MARKER.slice(2)}`;
 // eslint-disable-next-line no-control-regex
 const UNSAFE = /[\x00-\x1f"#%'*/:=?\\\x7f{[\]^\ud800-\udfff]/u;
 const EVERY_UNSAFE = new RegExp(UNSAFE, 'gu');
-const EVERY_ESCAPE = /%(?:([0-9A-Fa-f]{2})|u(D[89A-F][0-9A-F]{2}))/g;
+const EVERY_ESCAPE = /((?:%[0-9A-Fa-f]{2})+)|%u(D[89A-F][0-9A-F]{2})/g;
+/** No writer has a reason to spell such a directory in another way. */
+const PLAIN_PARTITION = /^[A-Za-z0-9][\w.-]*=[A-Za-z0-9-][\w.-]*$/;
 
 export type PathValue = string | number | bigint | boolean | null | undefined;
 
@@ -33,9 +36,13 @@ function escapeHiddenStart(name: string): string {
 }
 
 function unescapeCharacters(text: string): string {
-  return text.replace(EVERY_ESCAPE, (_all, byte?: string, surrogate?: string) =>
-    String.fromCharCode(parseInt(byte ?? surrogate!, 16)),
-  );
+  if (!text.includes('%')) return text;
+  return text.replace(EVERY_ESCAPE, (_all, run?: string, surrogate?: string) => {
+    if (run === undefined) return String.fromCharCode(parseInt(surrogate!, 16));
+    // DuckDB and pyarrow escape the bytes of UTF-8. Hive takes each escape for a character.
+    const bytes = Buffer.from(run.replaceAll('%', ''), 'hex');
+    return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+  });
 }
 
 /** Whether a value has a string form that can stand in a path. */
@@ -97,4 +104,16 @@ export function parseHivePartition(segment: string): [name: string, value: strin
   const value = segment.slice(equals + 1);
   const isNull = value === NULL_MARKER || value === '';
   return [unescapeCharacters(segment.slice(0, equals)), isNull ? null : unescapeCharacters(value)];
+}
+
+/** Whether a name is that of a `name=value` directory which another writer may have escaped differently. */
+export function hasOtherSpellings(segment: string): boolean {
+  return segment.indexOf('=') > 0 && !PLAIN_PARTITION.test(segment);
+}
+
+/** A path with its `name=value` directories as partfile spells them, so that equal partitions compare as equal. */
+export function inOwnSpelling(path: string): string {
+  const respelt = (segment: string): string =>
+    hasOtherSpellings(segment) ? hivePartition(...parseHivePartition(segment)!) : segment;
+  return path.split('/').map(respelt).join('/');
 }

@@ -1,4 +1,5 @@
 import { PartfileError } from '../errors.js';
+import { isThenable } from '../thenable.js';
 import { kindOf, quote } from './describe.js';
 import { COPYING_SUFFIX } from './escape.js';
 
@@ -68,10 +69,9 @@ export function findPathFault(path: string): PathFault | undefined {
 export function checkRoutedPath(path: unknown): void {
   if (typeof path !== 'string') {
     throw new PartfileError('INVALID_PATH', `the path for the record is ${kindOf(path)}, not a string`, {
-      remedy:
-        path instanceof Promise
-          ? 'A path hook cannot be async: return the path itself.'
-          : 'Return a path relative to the output directory from every path hook.',
+      remedy: isThenable(path)
+        ? 'A path hook cannot be async: return the path itself.'
+        : 'Return a path relative to the output directory from every path hook.',
     });
   }
   const fault = findPathFault(path);

@@ -1,20 +1,23 @@
+import { Catalog, pathFrom } from '../commit/catalog.js';
 import { openStage } from '../commit/open-stage.js';
+import { recoverOutput } from '../commit/recover.js';
+import type { Snapshot } from '../commit/snapshot.js';
 import type { OutputFile } from '../commit/stage.js';
+import { warnOfTableLog } from '../commit/table-logs.js';
 import { abortedBy, PartfileError } from '../errors.js';
 import { resolveLocation, type Location } from '../fs/location.js';
-import { parentOf } from '../fs/paths.js';
 import { checkCount, checkOptionNames } from '../options.js';
+import { warnOnce, type WarningOptions } from '../warnings.js';
 import { joinFiles } from './compaction-join.js';
 import { planCompaction } from './compaction-plan.js';
-import { findInputs, type InputFile } from './inputs.js';
+import { findInputsAt, type InputFile } from './inputs.js';
 import type { InputOptions } from './read-options.js';
-import { ManifestFinder } from './recorded.js';
 import { followLinks } from './walk.js';
 
 const DEFAULT_TARGET_SIZE = 128 << 20;
 
 /** The options of {@link compact}. */
-export interface CompactOptions extends Pick<InputOptions, 'fileSystem' | 'codecs' | 'maxRecordSize'> {
+export interface CompactOptions extends Pick<InputOptions, 'fileSystem' | 'codecs' | 'maxRecordSize'>, WarningOptions {
   /** The most stored bytes to put into one file. 128 MiB by default. */
   targetSize?: number;
   /** Syncs files and directories before they are published. True by default. */
@@ -34,8 +37,8 @@ export interface CompactResult {
 }
 
 /**
- * Joins the small files in each directory of an output, or of one of its partitions, in one commit. Every byte of
- * every record stays, in order, and jobs may go on adding to the output meanwhile.
+ * Joins the small files of each series in an output, or in one of its partitions, in one commit. Every byte of every
+ * record stays, in order, and so do the files' permissions. Jobs may go on adding to the output meanwhile.
  *
  * @example
  * ```ts
@@ -43,30 +46,61 @@ export interface CompactResult {
  * ```
  */
 export async function compact(directory: string | URL, options: CompactOptions = {}): Promise<CompactResult> {
-  checkOptionNames(options, ['fileSystem', 'codecs', 'maxRecordSize', 'targetSize', 'sync', 'dryRun', 'signal']);
+  checkOptionNames(options, [
+    'fileSystem',
+    'codecs',
+    'maxRecordSize',
+    'targetSize',
+    'sync',
+    'dryRun',
+    'signal',
+    'onWarning',
+  ]);
   checkCount('targetSize', options.targetSize);
-  const { fileSystem, signal, targetSize = DEFAULT_TARGET_SIZE } = options;
-  const output = await outputAround(await resolveLocation(directory, fileSystem));
+  const { dryRun, targetSize = DEFAULT_TARGET_SIZE } = options;
+  const place = await resolveLocation(directory, options.fileSystem);
+  const status = await followLinks(place);
+  if (status?.type !== 'directory') throw noOutput(place, status !== undefined);
+  const warn = warnOnce(options);
+  const around = await new Catalog().innermost({ ...place, path: status.realPath });
+  if (around?.journal && !dryRun) await recoverOutput(around.output);
+  const inputs = await findInputsAt([place]);
+  const byOutput = new Map<Snapshot, InputFile[]>();
+  for (const input of inputs) {
+    if (input.owner) (byOutput.get(input.owner) ?? byOutput.set(input.owner, []).get(input.owner)!).push(input);
+  }
+  if (!around && byOutput.size === 0) throw noOutput(place, true);
+  const runs: InputFile[][] = [];
+  for (const [{ output }, files] of byOutput) {
+    const groups = await planCompaction(files, targetSize, options);
+    const location = { fs: output.fs, path: output.root, display: output.display };
+    if (groups.length > 0) await warnOfTableLog(location, true, warn);
+    if (groups.length > 0 && !dryRun) await commitJoined(location, groups, options);
+    for (const group of groups) runs.push(group);
+  }
+  const root = around?.output.root ?? status.realPath;
+  const pathOf = (input: InputFile): string => pathFrom(root, input.owner!.output.at(recordOf(input).path));
+  const joined = runs.map((run) => ({ path: pathOf(run[0]), from: run.map(pathOf) }));
+  return { joined, untouched: inputs.length - runs.flat().length };
+}
+
+async function commitJoined(output: Location, runs: readonly InputFile[][], options: CompactOptions): Promise<void> {
+  const { signal } = options;
   const settings = { mode: 'append', force: false, distributed: false, renameOnConflict: false } as const;
-  const stageOptions = { ...settings, sync: options.sync !== false, maxOpenFiles: 1, startedAt: new Date(), signal };
-  // Opened first, as it ends any interrupted commit.
-  const stage = options.dryRun ? undefined : await openStage(output, stageOptions);
+  const stage = await openStage(output, {
+    ...settings,
+    sync: options.sync !== false,
+    maxOpenFiles: 1,
+    startedAt: new Date(),
+    signal,
+  });
   try {
-    const inputs = await findInputs([directory], { fileSystem });
-    const groups = await planCompaction(inputs, targetSize, options);
-    if (stage && groups.length > 0) {
-      const attempt = stage.openAttempt(0);
-      for (const group of groups) await joinFiles(group, attempt, options);
-      if (signal?.aborted) throw abortedBy(signal);
-      await stage.commit([await attempt.finish()], undefined, { replaces: groups.flat().map(recordOf) });
-    }
-    const joined = groups.map((group) => ({
-      path: recordOf(group[0]).path,
-      from: group.map((it) => recordOf(it).path),
-    }));
-    return { joined, untouched: inputs.length - groups.flat().length };
+    const attempt = stage.openAttempt(0);
+    for (const run of runs) await joinFiles(run, attempt, options);
+    if (signal?.aborted) throw abortedBy(signal);
+    await stage.commit([await attempt.finish()], undefined, { replaces: runs.flat().map(recordOf) });
   } finally {
-    await stage?.abort();
+    await stage.abort();
   }
 }
 
@@ -74,19 +108,9 @@ function recordOf(input: InputFile): OutputFile {
   return input.recorded!;
 }
 
-async function outputAround(place: Location): Promise<Location> {
-  const status = await followLinks(place);
-  const real = status?.type === 'directory' ? { ...place, path: status.realPath } : undefined;
-  const root = real && (await new ManifestFinder(false).covering(real))?.root;
-  if (root !== undefined)
-    return root === real!.path ? place : { fs: place.fs, path: root, display: shownAs(root, real!) };
-  throw new PartfileError(status ? 'NOT_AN_OUTPUT' : 'NOT_FOUND', 'there is no output of partfile here', {
-    path: place.display,
+function noOutput({ display }: Location, exists: boolean): PartfileError {
+  return new PartfileError(exists ? 'NOT_AN_OUTPUT' : 'NOT_FOUND', 'there is no output of partfile here', {
+    path: display,
     remedy: 'Name the directory of an output, or one in it. For other files, use "partfile merge".',
   });
-}
-
-function shownAs(root: string, { path, display }: Location): string {
-  while (path !== root && parentOf(display) !== '') [path, display] = [parentOf(path), parentOf(display)];
-  return path === root ? display : root;
 }

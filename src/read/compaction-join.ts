@@ -2,6 +2,7 @@ import type { ByteSink } from '../bytes/sink.js';
 import { markOf } from '../charset/evidence.js';
 import type { AttemptStage } from '../commit/stage.js';
 import { abortedBy } from '../errors.js';
+import { joinNullRows } from '../format/csv/null-rows.js';
 import { SingleFileWriter } from '../format/stream-writer.js';
 import { inFile, openContent } from './content.js';
 import type { InputFile } from './inputs.js';
@@ -13,6 +14,9 @@ import { copySequence, formatLikeSequence } from './sequence-copy.js';
 import { StepFormat, type Step } from './text-joiner.js';
 
 type JoinOptions = Pick<InputOptions, 'codecs' | 'maxRecordSize'> & { signal?: AbortSignal };
+
+/** Bytes are only copied, so there is nothing to warn of. */
+const ignore = (): void => {};
 
 /** Opens its writer for the first file that it is given. */
 interface Joiner {
@@ -37,9 +41,11 @@ export async function headerOf(input: InputFile, options: JoinOptions): Promise<
 
 /** The joined file takes the name of the first, so the order of reading and the pattern of the names stay. */
 export async function joinFiles(run: readonly InputFile[], attempt: AttemptStage, options: JoinOptions): Promise<void> {
-  const { path, charset, codec, layout, output } = run[0].recorded!;
+  const first = run[0].recorded!;
+  const nullRows = joinNullRows(run.map(({ recorded }) => recorded!));
+  const layout = nullRows === undefined ? first.layout : { ...first.layout, nullRows };
   const records = run.reduce((sum, { recorded }) => sum + recorded!.records, 0);
-  const sink = attempt.createFile(path, () => ({ records, charset, codec, layout, ...(output && { output }) }));
+  const sink = attempt.createFile(first.path, () => ({ ...first, records, layout }));
   const joiner: Joiner = new (layout.format === 'sequence' ? SequenceJoiner : ByteJoiner)(sink, options);
   try {
     for (const input of run) {
@@ -78,7 +84,10 @@ class SequenceJoiner implements Joiner {
   async add(input: InputFile): Promise<void> {
     const file = await openSequenceRows(input, this.#options);
     try {
-      await copySequence(file, (this.writer ??= new SingleFileWriter(this.#sink, formatLikeSequence(file, {}))));
+      await copySequence(
+        file,
+        (this.writer ??= new SingleFileWriter(this.#sink, formatLikeSequence(file, {}), ignore)),
+      );
     } finally {
       await file.close();
     }
@@ -102,7 +111,7 @@ class ByteJoiner implements Joiner {
       bytes.next().catch((error: unknown) => Promise.reject(inFile(error, input)));
     try {
       if (this.writer !== undefined) bytes.skip((await peekHeader(input, bytes)).length);
-      this.writer ??= new SingleFileWriter(this.#sink, new StepFormat({ codec }));
+      this.writer ??= new SingleFileWriter(this.#sink, new StepFormat({ codec }), ignore);
       for (let chunk = await next(); chunk; chunk = await next()) {
         await this.writer.write(null, (out) => out.writeBytes(chunk));
       }

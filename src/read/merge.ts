@@ -2,23 +2,24 @@ import type { ByteSink } from '../bytes/sink.js';
 import { resolveCharset } from '../charset/registry.js';
 import type { Codec } from '../codec/codec.js';
 import { codecForPath, resolveCodec } from '../codec/registry.js';
+import { Catalog, parentLocation } from '../commit/catalog.js';
 import { abortedBy, PartfileError } from '../errors.js';
 import type { FormatOptions } from '../format/format-options.js';
 import { SingleFileWriter } from '../format/stream-writer.js';
 import { resolveLocation, type Location } from '../fs/location.js';
-import { parentOf } from '../fs/paths.js';
 import { checkOptionNames } from '../options.js';
+import { warnOnce, type Warn, type WarningOptions } from '../warnings.js';
 import { findInputs, withRecords, type InputFile } from './inputs.js';
 import { openInput, type OpenInput } from './open-input.js';
 import { checkInputOptions, INPUT_OPTION_NAMES, type InputOptions } from './read-options.js';
-import { ManifestFinder } from './recorded.js';
 import { textLayoutOf } from './rows/text-layout.js';
 import { copySequence, formatLikeSequence } from './sequence-copy.js';
 import { replaceFile } from './single-file.js';
 import { TextJoiner } from './text-joiner.js';
 
 /** The options of {@link merge}. By default the charset is that of the first input, and the file's name gives the codec. */
-export interface MergeOptions extends Pick<FormatOptions, 'charset' | 'unmappable' | 'codec' | 'level'> {
+export interface MergeOptions
+  extends Pick<FormatOptions, 'charset' | 'unmappable' | 'codec' | 'level'>, WarningOptions {
   /** How the inputs are read. */
   input?: Omit<InputOptions, 'fileSystem'>;
   /** Replaces the file if it exists, once the new one is whole. */
@@ -47,7 +48,18 @@ interface Merger {
   close(): Promise<void>;
 }
 
-const OPTION_NAMES = ['charset', 'unmappable', 'codec', 'level', 'input', 'overwrite', 'sync', 'fileSystem', 'signal'];
+const OPTION_NAMES = [
+  'charset',
+  'unmappable',
+  'codec',
+  'level',
+  'input',
+  'overwrite',
+  'sync',
+  'fileSystem',
+  'signal',
+  'onWarning',
+];
 
 /**
  * Joins files into one valid file, with one header, one byte-order mark and one compressed stream. The values of
@@ -115,9 +127,9 @@ async function checkTarget(target: Location, inputs: readonly InputFile[], overw
     throw new PartfileError('OUTPUT_EXISTS', `a ${status.type} of this name exists`, { path: display, remedy });
   }
   const isInput = inputs.some(({ location }) => location?.path === path && location.fs.name === fs.name);
-  const output = await new ManifestFinder(false).covering({ fs, path: parentOf(path), display: parentOf(display) });
+  const output = await new Catalog().innermost(parentLocation(target));
   if (!isInput && output === undefined) return;
-  const reason = isInput ? 'this is one of the files to merge' : `this lies in the output ${output!.root}`;
+  const reason = isInput ? 'this is one of the files to merge' : `this lies in the output ${output!.output.root}`;
   throw new PartfileError('INVALID_PATH', `${reason}, whose records would then be read twice`, {
     path: display,
     remedy: 'Put the file somewhere else, or use "partfile compact" to join files in place.',
@@ -163,16 +175,17 @@ async function startMerger(
   isAlone: boolean,
 ): Promise<Merger> {
   const { level, unmappable } = options;
+  const warn = warnOnce(options);
   if (sequence) {
-    checkCodecFitsName(resolveCodec('none'), target);
+    checkCodecFitsName(resolveCodec('none'), target, warn);
     const format = formatLikeSequence(sequence, { charset: options.charset, codec: options.codec, level });
-    const writer = new SingleFileWriter(sink, format);
+    const writer = new SingleFileWriter(sink, format, warn);
     return { writer, add: (_input, open) => copySequence(open.sequence!, writer), close: () => writer.close() };
   }
   const charset = resolveCharset(options.charset ?? text.charset);
   const codec = resolveCodec(options.codec ?? codecForPath(target.path));
-  checkCodecFitsName(codec, target);
-  const settings = { ...options.input, isOneTable: true, isAlone };
+  checkCodecFitsName(codec, target, warn);
+  const settings = { ...options.input, isOneTable: true, isAlone, warn };
   const joiner = new TextJoiner(sink, { charset, codec, level, unmappable }, settings);
   const isForExcel = first.recorded?.layout.excel === true;
   const keepsMark = isForExcel || (text.hadMark && (charset === text.charset || text.charset.name === 'UTF-8'));
@@ -180,9 +193,14 @@ async function startMerger(
   return joiner;
 }
 
-function checkCodecFitsName(codec: Codec, { path, display }: Location): void {
+function checkCodecFitsName(codec: Codec, { path, display }: Location, warn: Warn): void {
   const named = codecForPath(path);
-  if (named.extension === '' || path.endsWith(codec.extension || '/')) return;
+  if (path.endsWith(codec.extension || '/') || (named.extension === '' && codec.extension === '')) return;
+  if (named.extension === '') {
+    return warn(
+      `${display} is compressed with ${codec.name}, but Hadoop and Spark go by the name and will read it as it is. End the name with "${codec.extension}".`,
+    );
+  }
   throw new PartfileError(
     'INVALID_OPTION',
     `Hadoop would read a file of this name as ${named.name}, not ${codec.name}`,

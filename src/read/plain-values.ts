@@ -25,7 +25,10 @@ export function plainValueOf(row: Row): unknown {
     return objectOf(names.map((name, index) => [name, row.get(index)]));
   }
   if (row.syntax === 'csv') return fieldsOf(row);
-  return row.end >= 0 ? row.bytes.toString('utf8', row.start, row.end) : fieldsOf(row).join(row.delimiter);
+  const { bytes, starts, ends, length } = row;
+  if (row.end >= 0) return bytes.toString('utf8', row.start, row.end);
+  // A line keeps its own spelling of null.
+  return Array.from({ length }, (_, index) => bytes.toString('utf8', starts[index], ends[index])).join(row.delimiter);
 }
 
 function checkDistinct(names: readonly string[]): void {

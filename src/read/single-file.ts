@@ -1,24 +1,20 @@
 import type { ByteSink } from '../bytes/sink.js';
 import { newId } from '../commit/ids.js';
 import { sidecarOf } from '../commit/layout.js';
-import { hasCode } from '../errors.js';
+import { unlessFailing } from '../errors.js';
 import type { Location } from '../fs/location.js';
 import { joinPath, parentOf } from '../fs/paths.js';
-
-const ignore = (): void => {};
+import { copyPermissions } from '../fs/permissions.js';
 
 /** A file that appears whole when the sink is closed, in place of any that was there. Until then it is hidden. */
 export async function replaceFile({ fs, path }: Location, sync: boolean): Promise<ByteSink> {
   const directory = parentOf(path);
   const hidden = joinPath(directory, `.partfile-${newId()}`);
-  const removeSidecar = (): Promise<void> =>
-    fs.remove(sidecarOf(path)).catch((error: unknown) => {
-      if (!hasCode(error, 'INVALID_PATH')) throw error;
-    });
+  const removeSidecar = (): Promise<void> => unlessFailing(fs.remove(sidecarOf(path)), 'INVALID_PATH');
   const { uploads } = fs;
   if (uploads) {
     const upload = uploads.begin(path, hidden);
-    const removeNotes = (): Promise<void> => fs.remove(hidden, { recursive: true }).catch(ignore);
+    const removeNotes = (): Promise<void> => unlessFailing(fs.remove(hidden, { recursive: true }));
     return {
       write: (chunk) => upload.write(chunk),
       async close() {
@@ -29,7 +25,7 @@ export async function replaceFile({ fs, path }: Location, sync: boolean): Promis
       },
       async abort() {
         await upload.abort();
-        await uploads.abortAll(hidden).catch(ignore);
+        await unlessFailing(uploads.abortAll(hidden));
         await removeNotes();
       },
     };
@@ -42,12 +38,13 @@ export async function replaceFile({ fs, path }: Location, sync: boolean): Promis
       if (sync) await file.sync();
       await file.close();
       await removeSidecar();
+      await copyPermissions(fs, path, hidden);
       await fs.rename(hidden, path);
       if (sync) await fs.syncDirectory?.(directory);
     },
     async abort() {
-      await file.close().catch(ignore);
-      await fs.remove(hidden).catch(ignore);
+      await unlessFailing(file.close());
+      await unlessFailing(fs.remove(hidden));
     },
   };
 }

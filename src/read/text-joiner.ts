@@ -8,6 +8,7 @@ import type { FormatOptions } from '../format/format-options.js';
 import { JsonLinesOutputFormat } from '../format/json/json-lines-output-format.js';
 import { SingleFileWriter } from '../format/stream-writer.js';
 import { TextOutputFormat } from '../format/text-output-format.js';
+import type { Warn } from '../warnings.js';
 import type { RecordOutput, RecordWriter } from '../writer/record-writer.js';
 import { inFile } from './content.js';
 import type { InputFile } from './inputs.js';
@@ -34,6 +35,7 @@ export interface JoinSettings extends ReadSettings {
   isOneTable: boolean;
   /** There is a single input, whose header need not be compared with any. */
   isAlone: boolean;
+  warn: Warn;
 }
 
 /** Files with the same columns, which are written as one. */
@@ -54,7 +56,7 @@ export class TextJoiner {
   #missingEnding: string = '';
 
   constructor(sink: ByteSink, encoding: FormatOptions<null, Step>, settings: JoinSettings) {
-    this.writer = new SingleFileWriter(sink, new StepFormat(encoding));
+    this.writer = new SingleFileWriter(sink, new StepFormat(encoding), settings.warn);
     this.#settings = { keepBlankRows: true, ...settings };
   }
 
@@ -186,14 +188,15 @@ export class TextJoiner {
 
 /** The format that writes rows as they stand in `file`. */
 function formatLike({ format, layout, delimiter, names }: TextFile): FileOutputFormat<null, Row> {
-  const { lineEnding, quoting, nullValue, excel } = (layout.recorded ?? {}) as CsvFormatOptions;
+  const { lineEnding, quoting, escape, nullValue, excel } = (layout.recorded ?? {}) as CsvFormatOptions;
   if (format === 'jsonl') return new JsonLinesOutputFormat({ lineEnding });
   if (format === 'lines')
-    return new TextOutputFormat({ separator: delimiter, lineEnding, header: names?.join(delimiter) });
+    return new TextOutputFormat({ separator: delimiter, lineEnding, nullValue, header: names?.join(delimiter) });
   return new CsvOutputFormat({
     delimiter,
     lineEnding,
     quoting,
+    escape,
     nullValue,
     excel,
     byteOrderMark: false,

@@ -1,5 +1,5 @@
-import { isHidden } from '../commit/layout.js';
-import { PartfileError } from '../errors.js';
+import { isHidden, isMetadata } from '../commit/layout.js';
+import { PartfileError, unlessFailing } from '../errors.js';
 import type { FileStatus } from '../fs/file-system.js';
 import type { Location } from '../fs/location.js';
 import { joinPath } from '../fs/paths.js';
@@ -27,17 +27,29 @@ export function isSkippedName(name: string): boolean {
 export async function followLinks({ fs, path }: Location): Promise<(FileStatus & { realPath: string }) | undefined> {
   const status = await fs.stat(path);
   if (status?.type !== 'link') return status && { ...status, realPath: path };
-  const realPath = await fs.realPath?.(path).catch(() => undefined);
+  const realPath = await unlessFailing(fs.realPath?.(path));
   const target = realPath === undefined ? undefined : await fs.stat(realPath);
   return target ? { ...target, realPath: realPath! } : { ...status, type: 'file', size: 0, realPath: path };
 }
 
-/** The visible files below a directory, in any order. */
-export async function filesBelow(directory: Location): Promise<FoundFile[]> {
+/** What lies below a directory, in any order. */
+export interface Listing {
+  /** The visible files. */
+  readonly files: FoundFile[];
+  /** The directories that are outputs of their own. */
+  readonly nested: string[];
+}
+
+export async function listBelow(directory: Location): Promise<Listing> {
   const found: FoundFile[] = [];
+  const nested: string[] = [];
   const visit = async (within: string, linksFollowed: readonly string[]): Promise<void> => {
     const place = childOf(directory, within);
-    const entries = (await place.fs.list(place.path)).filter(({ name }) => !isSkippedName(name));
+    // A directory may vanish with a commit that is undone. What a manifest has in it is looked for again later.
+    const listing = place.fs.list(place.path);
+    const all = (await (within === '' ? listing : unlessFailing(listing, 'NOT_FOUND'))) ?? [];
+    if (within !== '' && all.some(({ name }) => isMetadata(name))) nested.push(within);
+    const entries = all.filter(({ name }) => !isSkippedName(name));
     for (let start = 0; start < entries.length; start += CONCURRENT_STATS) {
       const group = entries.slice(start, start + CONCURRENT_STATS);
       const targets = await Promise.all(
@@ -53,7 +65,7 @@ export async function filesBelow(directory: Location): Promise<FoundFile[]> {
     }
   };
   await visit('', []);
-  return found;
+  return { files: found, nested };
 }
 
 function linkLoop({ display }: Location): PartfileError {
@@ -65,7 +77,7 @@ function linkLoop({ display }: Location): PartfileError {
 
 /** Sorts by path, with the files of a rolling series in the order in which they were written. */
 export function inReadingOrder<T extends { readonly path: string }>(files: readonly T[]): T[] {
-  const keyOf = (path: string): string => path.replace(/(?<=-c)\d{3,}(?=$|\.[^/]*$)/, (n) => n.padStart(12, '0'));
+  const keyOf = (path: string): string => path.replace(/(?<=-c)\d{3,}(?=$|[._][^/]*$)/, (n) => n.padStart(12, '0'));
   return files
     .map((file) => ({ file, key: keyOf(file.path) }))
     .sort((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key)))

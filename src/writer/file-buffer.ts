@@ -20,7 +20,8 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
   /** The bytes that have left this buffer. */
   passedOn: number = 0;
   /** The length at the end of the last accepted record. */
-  #accepted: number = 0;
+  accepted: number = 0;
+  isAborted: boolean = false;
   #spilled: number = 0;
   #lastRunPosition: number = 0;
   #lastRunLength: number = 0;
@@ -38,20 +39,20 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
 
   /** Makes what was written since the last call part of the file, and returns its size. */
   accept(): number {
-    const size = this.length - this.#accepted;
-    this.#accepted = this.length;
+    const size = this.length - this.accepted;
+    this.accepted = this.length;
     if (this.length + this.#spilled >= this.#blockSize) this.#guarded(this.#pushBlock);
     return size;
   }
 
   /** Takes back what was written since the last `accept`. */
   retract(): void {
-    this.length = this.#accepted;
+    this.length = this.accepted;
   }
 
   evict(): number {
     const size = this.length;
-    if (size !== this.#accepted) return 0;
+    if (size !== this.accepted) return 0;
     if (size === 0) this.release();
     else this.#guarded(size + this.#spilled >= LEAST_EVICTED_BLOCK ? this.#pushBlock : this.#spill);
     return size;
@@ -59,7 +60,7 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
 
   /** Writes all accepted records now, at a cost in compression. Failures go to the latch. */
   flush(): Promise<void> {
-    if (this.length === this.#accepted && this.length + this.#spilled > 0) this.#guarded(this.#pushBlock);
+    if (this.length === this.accepted && this.length + this.#spilled > 0) this.#guarded(this.#pushBlock);
     return this.#stream.settled();
   }
 
@@ -75,6 +76,7 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
   }
 
   abort(): Promise<void> {
+    this.isAborted = true;
     this.#settings.budget.holders.delete(this);
     this.release();
     return this.#stream.abort();
@@ -85,7 +87,7 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
       step.call(this);
     } catch (error) {
       this.#settings.latch.trip(error);
-      this.#accepted = 0;
+      this.accepted = 0;
       this.release();
     }
   }
@@ -105,7 +107,7 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
     this.passedOn += this.length;
     if (this.#spilled > 0) this.#readRunsBack();
     this.reserve(this.length === 0 ? 1 : 0);
-    this.#accepted = 0;
+    this.accepted = 0;
     return this.detach();
   }
 
@@ -142,7 +144,7 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
     this.#lastRunLength = this.length;
     this.#spilled += this.length;
     this.passedOn += this.length;
-    this.#accepted = 0;
+    this.accepted = 0;
     this.release();
   }
 }

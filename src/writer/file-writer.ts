@@ -1,8 +1,10 @@
 import { PartfileError, toPartfileError } from '../errors.js';
+import { isThenable } from '../thenable.js';
 import type { EncodedOutput } from './encoded-output.js';
 import type { FileBuffer } from './file-buffer.js';
 import type { FileSettings } from './file-settings.js';
 import type { RecordOutput, RecordWriter } from './record-writer.js';
+import { advisedFor } from './unmappable.js';
 
 /** What `writeWithin` returns for a record that it left out. */
 export const DOES_NOT_FIT: unique symbol = Symbol('does not fit');
@@ -35,17 +37,23 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
     try {
       this.#format = create(out);
       if (typeof this.#format?.write !== 'function') throw new TypeError('it returned no RecordWriter');
+      this.#endText();
     } catch (error) {
       this.#retract();
-      for (const buffer of this.#buffers()) void buffer.abort();
+      void this.#abortOutputs();
       throw toPartfileError(error, 'USER_CODE_FAILED', 'createRecordWriter failed');
     }
     this.#acceptBytes();
   }
 
-  /** Where the header ends, if the format wrote one. */
-  get headerBytes(): number | undefined {
-    return this.#out.headerBytes;
+  /** What the format writes to. */
+  get out(): EncodedOutput {
+    return this.#out;
+  }
+
+  /** Whether no record has been accepted, and none is being written. */
+  get isEmpty(): boolean {
+    return this.records === 0 && this.#unfinished === undefined;
   }
 
   /** The size so far, before compression. */
@@ -55,7 +63,7 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
 
   write(key: K, value: V): void | Promise<void> {
     const waiting = this.#encode(key, value);
-    return waiting === undefined ? this.#acceptRecord() : this.#finishLater(waiting);
+    return waiting === undefined ? this.#acceptRecord() : this.#finishLater(waiting, [key, value]);
   }
 
   /** Writes the record unless it is known to take the file past `maxBytes`. A first record always fits. */
@@ -63,7 +71,7 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
     if (this.records === 0) return this.write(key, value);
     if (this.position >= maxBytes) return DOES_NOT_FIT;
     const waiting = this.#encode(key, value);
-    if (waiting !== undefined) return this.#finishLater(waiting);
+    if (waiting !== undefined) return this.#finishLater(waiting, [key, value]);
     // eslint-disable-next-line @typescript-eslint/unbound-method -- compared, not called
     if (this.position <= maxBytes || !statelessWrites.has(this.#format.write)) return this.#acceptRecord();
     this.#retract();
@@ -98,15 +106,29 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
 
   #encode(key: K, value: V): void | Promise<void> {
     this.#checkOpen();
+    const { buffer } = this.#out;
+    // What the format wrote between records, as from a timer, must not be taken back with a refused one.
+    if (buffer.length !== buffer.accepted && this.#unfinished === undefined) this.#acceptBytes();
     try {
       const waiting = this.#format.write(key, value);
-      return waiting instanceof Promise ? waiting : this.#unfinished;
+      if (waiting !== undefined && isThenable(waiting)) return this.#endTextAfter(waiting);
+      return this.#unfinished ?? this.#endText();
     } catch (error) {
-      throw this.#refuse(error, this.#unfinished === undefined);
+      throw this.#refuse(error, [key, value], this.#unfinished === undefined);
     }
   }
 
-  #finishLater(waiting: Promise<void>): Promise<void> {
+  async #endTextAfter(waiting: PromiseLike<void>): Promise<void> {
+    await waiting;
+    this.#endText();
+  }
+
+  #endText(): void {
+    if (this.#out.members === undefined) this.#out.endText();
+    else for (const member of this.#out.members.values()) member.endText();
+  }
+
+  #finishLater(waiting: Promise<void>, record: [K, V]): Promise<void> {
     const isAlone = this.#unfinished === undefined;
     const unfinished: Promise<void> = Promise.all([this.#unfinished, waiting]).then(
       () => {
@@ -118,15 +140,16 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
       (error: unknown) => {
         const isLast = this.#unfinished === unfinished;
         if (isLast) this.#unfinished = undefined;
-        throw this.#refuse(error, isAlone && isLast);
+        throw this.#refuse(error, record, isAlone && isLast);
       },
     );
     return (this.#unfinished = unfinished);
   }
 
   /** Only a record whose bytes lie beside no other unfinished record's can be taken back. */
-  #refuse(error: unknown, canRetract: boolean): PartfileError {
-    const refusal = toPartfileError(error, 'USER_CODE_FAILED', 'the format failed');
+  #refuse(error: unknown, record: [K, V], canRetract: boolean): PartfileError {
+    const advised = advisedFor(error, () => record);
+    const refusal = toPartfileError(advised, 'USER_CODE_FAILED', 'the format failed');
     if (!canRetract) return this.#settings.latch.trip(toFatal(refusal));
     this.#retract();
     return refusal;
@@ -138,9 +161,11 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
   }
 
   #acceptBytes(): number {
-    const { encoding } = this.#settings;
-    encoding.replaced += encoding.replacing;
-    encoding.replacing = 0;
+    try {
+      this.#settings.encoding.accept();
+    } catch (error) {
+      throw this.#settings.latch.trip(error);
+    }
     if (this.#out.members === undefined) return this.#out.buffer.accept();
     let size = 0;
     for (const member of this.#out.members.values()) size += member.buffer.accept();
@@ -148,23 +173,37 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
   }
 
   #retract(): void {
-    this.#settings.encoding.replacing = 0;
-    for (const buffer of this.#buffers()) buffer.retract();
+    this.#settings.encoding.retract();
+    for (const out of this.#outputs()) out.retract();
   }
 
-  #buffers(): FileBuffer[] {
-    return [...(this.#out.members?.values() ?? [this.#out])].map((out) => out.buffer);
+  #outputs(): EncodedOutput[] {
+    return [...(this.#out.members?.values() ?? [this.#out])];
+  }
+
+  #closeOutputs(): FileBuffer[] {
+    return this.#outputs().map((out) => {
+      out.isClosed = true;
+      return out.buffer;
+    });
+  }
+
+  async #abortOutputs(): Promise<void> {
+    await Promise.all(this.#closeOutputs().map((buffer) => buffer.abort()));
   }
 
   async #complete(): Promise<void> {
-    const { latch } = this.#settings;
+    const { latch, existing } = this.#settings;
     try {
       if (this.#unfinished) await this.#unfinished;
       latch.check();
+      const endOfRecords = this.position;
       const waiting = this.#format.close();
       if (waiting) await waiting;
+      this.#endText();
+      if (existing && !existing.isAppendable && this.position > endOfRecords) throw buriedTrailer();
       this.#acceptBytes();
-      await Promise.all(this.#buffers().map((buffer) => buffer.close()));
+      await Promise.all(this.#closeOutputs().map((buffer) => buffer.close()));
     } catch (error) {
       latch.trip(toPartfileError(error, 'USER_CODE_FAILED', 'the format failed to finish its file'));
     }
@@ -178,8 +217,19 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
     } catch {
       // The file is given up either way, and the reason for that is the error to report.
     }
-    await Promise.all(this.#buffers().map((buffer) => buffer.abort()));
+    await this.#abortOutputs();
   }
+}
+
+function buriedTrailer(): PartfileError {
+  return new PartfileError(
+    'UNSUPPORTED',
+    "the format writes at the end of a file, so the file's old end would be buried",
+    {
+      remedy:
+        'Add files to a directory with the mode append. If readers go on past such an end, declare the format appendable.',
+    },
+  );
 }
 
 function toFatal(refusal: PartfileError): PartfileError {

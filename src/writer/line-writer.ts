@@ -16,11 +16,22 @@ export interface LineOptions {
    * `escape` it as `\n` or `\r`, and a backslash as `\\`.
    */
   lineBreaks?: 'keep' | 'escape' | 'refuse';
+  /**
+   * What is written for a field that is null, such as Hive's `\N`. With it, a key or a value may be an array of fields,
+   * and a field whose text is the same is refused. A key or a value that is null itself is still left out.
+   */
+  nullValue?: string;
   /** Turns keys and values that are not null into text or bytes, ahead of the default rules. */
   serializer?: Serializer;
 }
 
-export const LINE_OPTION_NAMES: readonly string[] = ['separator', 'lineEnding', 'lineBreaks', 'serializer'];
+export const LINE_OPTION_NAMES: readonly string[] = [
+  'separator',
+  'lineEnding',
+  'lineBreaks',
+  'nullValue',
+  'serializer',
+];
 
 const LINE_BREAK = /[\n\r]/;
 const ONLY_LINE_BREAKS = /^[\n\r]*$/;
@@ -29,10 +40,16 @@ const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r'
 
 export function checkLineOptions(options: LineOptions): void {
   checkChoice('lineBreaks', options.lineBreaks, ['keep', 'escape', 'refuse']);
-  const types = { separator: 'string', lineEnding: 'string', serializer: 'function' } as const;
+  const types = { separator: 'string', lineEnding: 'string', nullValue: 'string', serializer: 'function' } as const;
   for (const [name, type] of Object.entries(types) as [keyof typeof types, string][]) {
     if (options[name] === undefined || typeof options[name] === type) continue;
     throw new PartfileError('INVALID_OPTION', `${name} is not a ${type}`, { remedy: `Give a ${type}, or omit it.` });
+  }
+  const { nullValue, separator = '\t', lineEnding = '\n' } = options;
+  if (nullValue && [separator, lineEnding, '\n', '\r'].some((cut) => cut !== '' && nullValue.includes(cut))) {
+    throw new PartfileError('INVALID_OPTION', 'nullValue holds the separator or a line ending', {
+      remedy: 'Give one such as "\\N" or "NULL".',
+    });
   }
 }
 
@@ -96,15 +113,41 @@ export class LineRecordWriter<K = unknown, V = unknown> implements RecordWriter<
 
   #writeDatum(given: unknown, role: 'key' | 'value'): void {
     const datum = this.#options.serializer?.(given, role) ?? given;
-    if (typeof datum === 'string') this.#writeText(datum, role);
+    if (typeof datum === 'string') this.#writeField(datum, role);
     else if (datum instanceof Row) this.#writeRow(datum, role);
     else if (datum instanceof Uint8Array) this.#writeBytes(datum, role);
-    else this.#writeText(textOf(datum, role), role);
+    else if (Array.isArray(datum) && this.#options.nullValue !== undefined) this.#writeItems(datum, role);
+    else this.#writeField(textOf(datum, role), role);
+  }
+
+  #writeItems(items: readonly unknown[], role: string): void {
+    const { separator = '\t', nullValue } = this.#options;
+    for (const [index, item] of items.entries()) {
+      if (index > 0) this.#out.writeText(separator);
+      if (item === null || item === undefined) {
+        this.#out.writeText(nullValue!);
+        continue;
+      }
+      const text = textOf(item, 'field');
+      if (separator !== '') checkField(text, separator, index === items.length - 1);
+      this.#writeField(text, role);
+    }
+  }
+
+  /** Writes text that is known not to be null, and must not be read as that. */
+  #writeField(text: string, role: string): void {
+    const { nullValue, lineBreaks } = this.#options;
+    if (nullValue && (lineBreaks === 'escape' ? escaped(text) : text) === nullValue) {
+      throw new PartfileError('INVALID_RECORD', `a field is the text ${nullValue}, so it would be read as null`, {
+        remedy: 'Choose another nullValue (--null-value), or write CSV, which quotes such text.',
+      });
+    }
+    this.#writeText(text, role);
   }
 
   #writeText(text: string, role: string): void {
     if (this.#guardsLines) {
-      if (this.#options.lineBreaks === 'escape') text = text.replace(ESCAPED, (character) => ESCAPES[character]);
+      if (this.#options.lineBreaks === 'escape') text = escaped(text);
       if (LINE_BREAK.test(text) || (this.#unusualEnding && text.includes(this.#unusualEnding))) throw lineBreakIn(role);
     }
     this.#out.writeText(text);
@@ -131,19 +174,30 @@ export class LineRecordWriter<K = unknown, V = unknown> implements RecordWriter<
     const isFromLines = row.syntax === 'lines';
     const joiner = this.#options.separator ?? (isFromLines ? row.delimiter : '\t');
     const mayHoldJoiner = joiner !== '' && !(isFromLines && joiner === row.delimiter && joiner.length === 1);
+    const { nullValue = '' } = this.#options;
     for (let i = 0; i < row.length; i++) {
       if (i > 0) this.#out.writeText(joiner);
-      if (isCopied && !mayHoldJoiner && row.kinds[i] === FieldKind.Text) {
+      if (row.kinds[i] === FieldKind.Null) {
+        this.#out.writeText(nullValue);
+        continue;
+      }
+      if (isCopied && !mayHoldJoiner && (isFromLines || nullValue === '') && row.kinds[i] === FieldKind.Text) {
         this.#out.writeUtf8(row.bytes, row.starts[i], row.ends[i]);
         continue;
       }
-      const text = row.get(i) ?? '';
+      const text = row.get(i)!;
       if (mayHoldJoiner && row.length > 1) checkField(text, joiner, i === row.length - 1);
-      this.#writeText(text, role);
+      // Plain lines spell null just as it is written here.
+      if (isFromLines) this.#writeText(text, role);
+      else this.#writeField(text, role);
     }
   }
 }
 markStateless(LineRecordWriter);
+
+function escaped(text: string): string {
+  return text.replace(ESCAPED, (character) => ESCAPES[character]);
+}
 
 function lineBreakIn(role: string): PartfileError {
   return new PartfileError('INVALID_RECORD', `the ${role} holds a line ending, so one record would read as two`, {

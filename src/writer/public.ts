@@ -1,5 +1,5 @@
 export { LineRecordWriter, type LineOptions } from './line-writer.js';
-export type { RecordOutput, RecordWriter } from './record-writer.js';
+export type { RecordOutput, RecordWriter, Table } from './record-writer.js';
 export type { RollingLimits } from './rolling-writer.js';
 export type { Serializer } from './serialize.js';
 export type { UnmappablePolicy } from './text-encoding.js';

@@ -22,7 +22,8 @@ export interface RecordWriter<K, V> {
 
 /**
  * The contents of one file, as a format sees them. No call waits, and a format neither flushes nor closes it: the
- * layer around the format's writer does that, and takes back the bytes of a record whose `write` threw.
+ * layer around the format's writer does that, and takes back the bytes of a record whose `write` threw. Writing
+ * to it once the writer is closed is an error.
  */
 export interface RecordOutput {
   /** The name of the charset that text is encoded in. */
@@ -38,7 +39,7 @@ export interface RecordOutput {
    * When appending, it checks instead that the file starts with this header.
    */
   writeHeader(text: string): void;
-  /** Writes text in the file's charset. */
+  /** Writes text in the file's charset. Within a record, a surrogate pair may be cut between two calls. */
   writeText(text: string): void;
   /** Writes text that is given as valid UTF-8, in the file's charset. */
   writeUtf8(bytes: Uint8Array, start?: number, end?: number): void;
@@ -50,4 +51,24 @@ export interface RecordOutput {
   byteLength(text: string): number;
   /** The output for another of the format's `members`. */
   member(name: string): RecordOutput;
+  /** The files that readers take together with this one. Absent where a file stands alone, as in a stream. */
+  readonly table?: Table;
+  /** Adds settings to what the manifest records as this file's layout. */
+  describe?(settings: Readonly<Record<string, string | number | boolean>>): void;
+  /** Tells the job's `onWarning` of something that is written, but may not be read as it was meant. */
+  warn?(message: string): void;
+}
+
+/**
+ * Files that readers take by the position of their columns: the partitions, tasks and rolled files of one series.
+ * A format with columns uses this to keep them alike.
+ */
+export interface Table {
+  /** The columns of all the table's files in this job. The first writer sets them, and the manifest records them. */
+  columns: readonly string[] | undefined;
+  /**
+   * The columns to write for fields of these names, given what earlier jobs left in the output. The names are put
+   * in its order, and if it has them all, its other columns are added.
+   */
+  columnsFor(names: readonly string[]): readonly string[];
 }

@@ -15,8 +15,8 @@ export interface RollingLimits {
 }
 
 /** Opens and retires the numbered files of one path. */
-export interface FileSeries<K, V> {
-  open(path: string, index: number): FileWriter<K, V>;
+export interface FileSeries<K, V, Route> {
+  open(route: Route, index: number): FileWriter<K, V>;
   /** Closes a full file in the background. */
   retire(file: FileWriter<K, V>): void;
   /** Drops a file whose first record was refused. */
@@ -24,18 +24,22 @@ export interface FileSeries<K, V> {
 }
 
 /** Spreads the records of one path over a series of files, each complete in itself. */
-export class RollingWriter<K, V> implements RecordWriter<K, V> {
-  readonly #path: string;
-  readonly #series: FileSeries<K, V>;
+export class RollingWriter<K, V, Route> implements RecordWriter<K, V> {
+  readonly #route: Route;
+  readonly #series: FileSeries<K, V, Route>;
   readonly #limits: RollingLimits;
   #file: FileWriter<K, V> | undefined;
   #nextIndex: number = 0;
   #expiry: number = Infinity;
 
-  constructor(path: string, series: FileSeries<K, V>, limits: RollingLimits) {
-    this.#path = path;
+  constructor(route: Route, series: FileSeries<K, V, Route>, limits: RollingLimits) {
+    this.#route = route;
     this.#series = series;
     this.#limits = limits;
+  }
+
+  get isEmpty(): boolean {
+    return this.#nextIndex === 0;
   }
 
   write(key: K, value: V): void | Promise<void> {
@@ -59,16 +63,27 @@ export class RollingWriter<K, V> implements RecordWriter<K, V> {
   #startNextFile(key: K, value: V): void | Promise<void> {
     if (this.#file !== undefined) this.#series.retire(this.#file);
     this.#file = undefined;
-    const file = this.#series.open(this.#path, this.#nextIndex);
+    const file = this.#series.open(this.#route, this.#nextIndex);
     try {
       const waiting = file.write(key, value);
       this.#file = file;
       this.#nextIndex++;
       this.#expiry = Date.now() + (this.#limits.maxAge ?? Infinity);
-      return waiting;
+      return waiting && this.#withdrawIfRefused(waiting, file);
     } catch (error) {
       this.#series.withdraw(file);
       throw error;
     }
+  }
+
+  #withdrawIfRefused(waiting: Promise<void>, file: FileWriter<K, V>): Promise<void> {
+    return waiting.catch((error: unknown) => {
+      if (this.#file === file && file.isEmpty) {
+        this.#file = undefined;
+        this.#nextIndex--;
+        this.#series.withdraw(file);
+      }
+      throw error;
+    });
   }
 }

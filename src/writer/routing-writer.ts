@@ -5,13 +5,19 @@ const CONCURRENT_CLOSES = 32;
 /** What closing a file counts as against the event loop's turn, in bytes. */
 const CLOSING_COST = 4096;
 
+/** The writer of one path. */
+export interface RouteWriter<K, V> extends RecordWriter<K, V> {
+  /** Whether no record has been accepted, and none is being written. */
+  readonly isEmpty: boolean;
+}
+
 /** Decides where a record goes and what is written there. */
 export interface Router<K, V> {
   pathOf(key: K, value: V): string;
   actualKey(key: K, value: V): K;
   actualValue(key: K, value: V): V;
-  /** Checks a path that is seen for the first time, and opens its writer. */
-  open(path: string): RecordWriter<K, V>;
+  /** Checks a path that is seen for the first time, and opens its writer. It gets the record that led there. */
+  open(path: string, key: K, value: V): RouteWriter<K, V>;
   /** Drops a writer whose first record was refused. */
   withdraw(writer: RecordWriter<K, V>): void;
 }
@@ -36,7 +42,8 @@ export class RoutingWriter<K, V> implements RecordWriter<K, V> {
     const actualValue = router.actualValue(key, value);
     const only = this.#only;
     const writer = only !== undefined && only.path === path ? only.writer : this.#writers.get(path);
-    return writer === undefined ? this.#writeFirst(path, actualKey, actualValue) : writer.write(actualKey, actualValue);
+    if (writer !== undefined) return writer.write(actualKey, actualValue);
+    return this.#writeFirst(path, router.open(path, key, value), actualKey, actualValue);
   }
 
   close(): Promise<void> {
@@ -47,16 +54,26 @@ export class RoutingWriter<K, V> implements RecordWriter<K, V> {
     return this.#endAll((writer) => writer.abort());
   }
 
-  #writeFirst(path: string, key: K, value: V): void | Promise<void> {
-    const writer = this.#router.open(path);
+  #writeFirst(path: string, writer: RouteWriter<K, V>, key: K, value: V): void | Promise<void> {
     try {
       const waiting = writer.write(key, value);
       this.#only = this.#writers.set(path, writer).size === 1 ? { path, writer } : undefined;
-      return waiting;
+      return waiting && this.#withdrawIfRefused(waiting, path, writer);
     } catch (error) {
       this.#router.withdraw(writer);
       throw error;
     }
+  }
+
+  #withdrawIfRefused(waiting: Promise<void>, path: string, writer: RouteWriter<K, V>): Promise<void> {
+    return waiting.catch((error: unknown) => {
+      if (writer.isEmpty && this.#writers.get(path) === writer) {
+        this.#writers.delete(path);
+        this.#only = undefined;
+        this.#router.withdraw(writer);
+      }
+      throw error;
+    });
   }
 
   /** Ends every writer, whatever happens to the others, and then reports the earliest failure. */

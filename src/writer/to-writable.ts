@@ -1,5 +1,7 @@
 import type * as Stream from 'node:stream';
+import { PartfileError } from '../errors.js';
 import { loadModule } from '../load.js';
+import { isThenable } from '../thenable.js';
 import { checkPair } from './pair.js';
 import type { RecordWriter } from './record-writer.js';
 
@@ -41,6 +43,9 @@ function settle(step: () => void | Promise<void>, done: (error?: Error) => void)
   } catch (error) {
     return done(error as Error);
   }
-  if (waiting) waiting.then(() => done(), done);
-  else done();
+  if (!isThenable(waiting)) return done();
+  Promise.resolve(waiting).then(
+    () => done(),
+    (error?: Error) => done(error ?? new PartfileError('USER_CODE_FAILED', 'the writer failed and gave no reason')),
+  );
 }

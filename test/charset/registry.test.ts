@@ -88,7 +88,7 @@ test.each([
 ])('for %s, which %s lacks, %s is proposed', (character, failed, proposed) => {
   const codePoint = character.codePointAt(0)!;
   expect(resolveCharset(failed).encodeCodePoint(codePoint)).toBeUndefined();
-  expect(charsetThatHas(codePoint, resolveCharset(failed))).toBe(proposed);
+  expect(charsetThatHas(String.fromCodePoint(codePoint), resolveCharset(failed))).toBe(proposed);
 });
 
 test('a byte-order mark belongs to the Unicode forms', () => {

@@ -15,7 +15,7 @@ it.each(['SIGINT', 'SIGTERM', 'SIGHUP'] as const)('gives a job up on %s, and kee
   await eventually(() => exists('out/_temporary')).toBe(true);
   child.kill(signal);
   expect(await ended).toMatchObject({ signal, stderr: expect.stringMatching(/^partfile: .*cancelled.*\n$/) });
-  expect(readdirSync(`${cwd}/out`).sort()).toEqual(['_SUCCESS', '_partfile', 'part-00000']);
+  expect(readdirSync(`${cwd}/out`).sort()).toEqual(['.partfile', '_SUCCESS', 'part-00000']);
   expect(texts()).toEqual({ 'part-00000': 'old\n' });
 });
 

@@ -7,7 +7,7 @@ import { abortJob, commitJob, openTask, recover, setupJob, verify } from '../../
 import { stageOptionsFor } from '../../src/job/job-options.js';
 import { StrictFileSystem } from '../../src/testing/strict-file-system.js';
 import { visibleTexts } from '../support/memory.js';
-import { temporaryDirectory, visibleFiles } from '../support/temporary.js';
+import { temporaryDirectory, visibleFiles, METADATA } from '../support/temporary.js';
 import { byPath, pauseAtRename, saveFiles, stageFiles } from './support.js';
 
 const MINUTE = 60_000;
@@ -49,7 +49,7 @@ describe('jobs at the same time', () => {
     const fs = new StrictFileSystem({ objectStore });
     const first = await stageFiles(fs, { a: '1', b: '1' }, { mode: 'overwrite' });
     const second = await stageFiles(fs, { b: '2', c: '2' }, { mode: 'overwrite' });
-    const { reached, resume } = pauseAtRename(fs, '/out/_partfile/state.json');
+    const { reached, resume } = pauseAtRename(fs, `/out/${METADATA}/.state`);
     const commits = [first.commit()];
     await reached;
     const start = fs.calls.length;
@@ -121,7 +121,7 @@ describe('a job on another host', () => {
   it('keeps its staging until it has been silent for 15 minutes, and cannot commit after that', async () => {
     const fileSystem = new StrictFileSystem();
     const job = await stageFiles(fileSystem, { a: '1' });
-    const path = `/out/_temporary/${job.id}/job.json`;
+    const path = `/out/_temporary/${job.id}/.job`;
     fileSystem.writeFile(path, JSON.stringify({ ...JSON.parse(String(fileSystem.readFile(path))), owner: OWNER }));
     advance(14 * MINUTE);
     expect((await recover('/out', { fileSystem })).running).toEqual([job.id]);
@@ -136,7 +136,7 @@ describe('a job on another host', () => {
     const fs = new StrictFileSystem();
     const job = await stageFiles(fs, { a: '1' });
     await vi.advanceTimersByTimeAsync(20 * MINUTE);
-    expect((await fs.stat(`/out/_temporary/${job.id}/alive`))?.modified).toBe(Date.now());
+    expect((await fs.stat(`/out/_temporary/${job.id}/.alive`))?.modified).toBe(Date.now());
     await job.abort();
   });
 

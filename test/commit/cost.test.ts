@@ -21,7 +21,8 @@ it.each([false, true])('commits batch 199 at the cost of batch 101 (object store
 
 it.each([
   ['error', { rename: 1 }],
-  ['overwrite', { rename: 2 }],
+  ['overwrite', { makeDirectory: 1, rename: 2, syncDirectory: 1 }],
+  ['overwrite-files', { list: 1, stat: 2, rename: 2, syncDirectory: 1 }],
   ['append', { stat: 3, rename: 1, syncDirectory: 1 }],
   ['overwrite-partitions', { stat: 1, list: 1, rename: 2, syncDirectory: 1 }],
 ] as const)('commits in mode %s with these calls for each partition: %j', async (mode, expected) => {

@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { readManifest, save, verify, type SaveOptions } from '../../src/index.js';
 import { StrictFileSystem } from '../../src/testing/strict-file-system.js';
 import { visibleTexts } from '../support/memory.js';
-import { allFiles, temporaryDirectory, visibleFiles } from '../support/temporary.js';
+import { allFiles, METADATA, temporaryDirectory, visibleFiles } from '../support/temporary.js';
 import { byPath, saveFiles } from './support.js';
 
 const OVERWRITING = ['overwrite', 'overwrite-partitions'] as const;
@@ -19,7 +19,7 @@ describe.each([
     for (const [path, text] of Object.entries(existing)) fileSystem.writeFile(`/out/${path}`, text);
     const write = (files: Record<string, string>, options: SaveOptions<string, string> = {}) =>
       saveFiles('/out', files, { fileSystem, ...options }).finally(() => fileSystem.assertClean());
-    const names = () => fileSystem.files('/out').filter((path) => !path.startsWith('_partfile/'));
+    const names = () => fileSystem.files('/out').filter((path) => !path.startsWith('.partfile/'));
     const problems = async () => (await verify('/out', { fileSystem })).problems;
     return { fileSystem, write, names, problems };
   }
@@ -55,7 +55,7 @@ describe.each([
     await write({ 'x/z': 'new', y: 'new', same: 'new' }, { mode: 'overwrite' });
     expect(names()).toEqual(['_SUCCESS', 'same', 'x/z', 'y']);
     expect(await visibleTexts(fileSystem)).toEqual({ 'x/z': 'new\n', y: 'new\n', same: 'new\n' });
-    expect(fileSystem.files('/out/_partfile')).toEqual(['manifest-00000002.jsonl', 'state.json']);
+    expect(fileSystem.files(`/out/${METADATA}`)).toEqual(['.manifest-00000002', '.state']);
     expect(await problems()).toEqual([]);
   });
 
@@ -193,7 +193,7 @@ describe('on the local disk', () => {
     const gbkName = Buffer.from([0xb1, 0xb1, 0xbe, 0xa9]);
     writeFileSync(Buffer.concat([Buffer.from(`${out}/d/`), gbkName]), 'old');
     await saveFiles(out, { a: '1' }, { mode: 'overwrite' });
-    expect(allFiles(out)).toEqual(['_SUCCESS', '_partfile/manifest-00000002.jsonl', '_partfile/state.json', 'a']);
+    expect(allFiles(out)).toEqual([`${METADATA}/.manifest-00000002`, `${METADATA}/.state`, '_SUCCESS', 'a']);
   });
 
   it('an input in the directory that is overwritten is read whole', async () => {

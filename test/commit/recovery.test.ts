@@ -7,6 +7,7 @@ import { readManifest, recover, verify } from '../../src/index.js';
 import { stageOptionsFor } from '../../src/job/job-options.js';
 import { StrictFileSystem } from '../../src/testing/strict-file-system.js';
 import { visibleTexts } from '../support/memory.js';
+import { METADATA } from '../support/temporary.js';
 import { saveFiles } from './support.js';
 
 const overwrite = (fileSystem: StrictFileSystem) =>
@@ -53,7 +54,7 @@ describe('an interrupted commit', () => {
 
   it('whose journal names a path outside the output is refused', async () => {
     const fileSystem = await halfOverwritten();
-    const path = '/out/_partfile/journal.jsonl';
+    const path = `/out/${METADATA}/.journal`;
     fileSystem.writeFile(path, String(fileSystem.readFile(path)).replace('"add":"b"', '"add":"../b"'));
     await expect(recover('/out', { fileSystem })).rejects.toMatchObject({ code: 'CORRUPT_DATA', path });
   });
@@ -124,12 +125,7 @@ describe('replacing a list of files', () => {
     const { files } = (await readManifest('/out', { fileSystem }))!;
     await saveFiles('/out', { b: 'later' }, { fileSystem, mode: 'append' });
     await replace(fileSystem, files);
-    expect(fileSystem.files('/out')).toEqual([
-      '_SUCCESS',
-      '_partfile/manifest-00000003.jsonl',
-      '_partfile/state.json',
-      'b',
-    ]);
+    expect(fileSystem.files('/out')).toEqual([`${METADATA}/.manifest-00000003`, `${METADATA}/.state`, '_SUCCESS', 'b']);
     expect(await verify('/out', { fileSystem })).toMatchObject({ ok: true, files: 1 });
   });
 });

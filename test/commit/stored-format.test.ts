@@ -56,10 +56,10 @@ describe('version 1', () => {
 });
 
 describe('a later version', () => {
-  function loadAsVersion2(name: string, file: RegExp) {
+  function loadAsVersion3(name: string, file: RegExp) {
     const { fileSystem, receipt } = load(name);
     for (const path of fileSystem.files().filter((path) => file.test(path))) {
-      fileSystem.writeFile(path, String(fileSystem.readFile(path)).replace('"version":1', '"version":2'));
+      fileSystem.writeFile(path, String(fileSystem.readFile(path)).replace('"version":1', '"version":3'));
     }
     return { fileSystem, receipt };
   }
@@ -73,17 +73,17 @@ describe('a later version', () => {
     ['distributed-pending', /job.json/, (fileSystem, r) => commitJob('/out', r.job, [r], { fileSystem })],
     ['distributed-pending', /receipts/, (fileSystem, r) => commitJob('/out', r.job, [r], { fileSystem })],
   ])('in %s, of %s, is refused before anything changes', async (name, file, work) => {
-    const { fileSystem, receipt } = loadAsVersion2(name, file);
+    const { fileSystem, receipt } = loadAsVersion3(name, file);
     const before = fileSystem.files();
     await expect(work(fileSystem, receipt)).rejects.toMatchObject({
       code: 'UNSUPPORTED',
-      message: expect.stringContaining('the format version is 2; this release reads 1. Upgrade partfile.'),
+      message: expect.stringContaining('the format version is 3; this release reads up to 2. Upgrade partfile.'),
     });
     expect(fileSystem.files()).toEqual(before);
   });
 
   it("of a job's staging is left alone", async () => {
-    const { fileSystem, receipt } = loadAsVersion2('distributed-pending', /job.json/);
+    const { fileSystem, receipt } = loadAsVersion3('distributed-pending', /job.json/);
     vi.setSystemTime(Date.now() + 365 * 86_400_000);
     expect(await recover('/out', { fileSystem })).toMatchObject({ cleared: [], running: [receipt.job] });
   });

@@ -2,6 +2,7 @@ import { crc32 } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { readManifest, recover, save, TextOutputFormat, verify } from '../../src/index.js';
 import { StrictFileSystem } from '../../src/testing/strict-file-system.js';
+import { METADATA } from '../support/temporary.js';
 import { saveFiles } from './support.js';
 
 async function start() {
@@ -48,7 +49,7 @@ describe('verify', () => {
 
   it('reports an interrupted commit until it is recovered', async () => {
     const { fileSystem: crashed } = await start();
-    crashed.crashAt(({ to }) => to === '/out/_partfile/state.json');
+    crashed.crashAt(({ to }) => to === `/out/${METADATA}/.state`);
     await expect(saveFiles('/out', { c: '3' }, { fileSystem: crashed, mode: 'overwrite' })).rejects.toThrow(/crashed/);
     const fileSystem = crashed.restart();
     expect((await verify('/out', { fileSystem })).problems).toMatchObject([{ kind: 'unfinished' }]);
@@ -69,7 +70,7 @@ describe('verify', () => {
 
   it('refuses a manifest that is cut at any byte, or is gone', async () => {
     const { fileSystem, check } = await start();
-    const path = '/out/_partfile/manifest-00000001.jsonl';
+    const path = `/out/${METADATA}/.manifest-00000001`;
     const whole = fileSystem.readFile(path);
     for (let length = 0; length < whole.length; length++) {
       fileSystem.writeFile(path, whole.subarray(0, length));

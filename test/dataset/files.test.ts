@@ -101,7 +101,7 @@ describe('saving', () => {
     const out = join(temporaryDirectory(), 'out');
     mkdirSync(`${out}-in`);
     await textFile(`${out}-in`).saveAsTextFile(out);
-    expect(allFiles(out).filter((name) => !name.startsWith('_partfile'))).toEqual(['_SUCCESS']);
+    expect(allFiles(out).filter((name) => !name.startsWith('.partfile'))).toEqual(['_SUCCESS']);
   });
 
   it('computes nothing when the output exists', async () => {

@@ -89,8 +89,14 @@ describe('CSV', () => {
           ),
         );
         const cast = (value: string, { quoting }: { quoting: boolean }) => (value === '' && !quoting ? null : value);
-        expect(parse(text, { delimiter, record_delimiter: lineEnding, cast })).toEqual(rows);
-        expect(rowsOf(new CsvParser(Infinity, { delimiter }), text, size).map(({ fields }) => fields)).toEqual(rows);
+        // Tabs alone would be a blank line, which readers drop. Only the manifest tells that row's nulls.
+        const expected = rows.map((row) =>
+          delimiter === '\t' && row.every((it) => it === null) ? row.with(0, '') : row,
+        );
+        expect(parse(text, { delimiter, record_delimiter: lineEnding, cast })).toEqual(expected);
+        expect(rowsOf(new CsvParser(Infinity, { delimiter }), text, size).map(({ fields }) => fields)).toEqual(
+          expected,
+        );
       },
     );
     await fc.assert(property, RUNS);

@@ -14,7 +14,7 @@ import { recorded, RELEASE, restoredOutput, storedBytes } from './fixtures.js';
 import { INPUTS, OBJECTS, OUTPUTS } from './samples.mjs';
 
 describe('what the release stored', () => {
-  it.each(Object.entries<any>(OUTPUTS).slice(0, -3))('opens whole: %s', async (name, { records }) => {
+  it.each(Object.entries<any>(OUTPUTS))('opens whole: %s', async (name, { records }) => {
     const out = restoredOutput(name);
     const found = [];
     for await (const pair of readRecords(out)) found.push(pair);

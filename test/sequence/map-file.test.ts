@@ -75,7 +75,7 @@ describe.each(KINDS)('with compression $compression', (layout) => {
       generateFileNameForKeyValue: (key: any) => key.at(-1),
     };
     const place = await saved(pairs, options, { memoryBudget: 64 << 10, maxOpenFiles: 1 });
-    const directories = (await place.fileSystem.list('/out')).filter(({ name }) => !name.startsWith('_'));
+    const directories = (await place.fileSystem.list('/out')).filter(({ name }) => !/^[_.]/.test(name));
     const all: Pair[] = [];
     for (const { name } of directories) {
       const read = await collect(readSequenceFile(`/out/${name}`, place));

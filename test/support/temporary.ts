@@ -22,3 +22,6 @@ export function allFiles(directory: string): string[] {
 export function visibleFiles(directory: string): string[] {
   return allFiles(directory).filter((path) => !/(^|\/)[_.]/.test(path));
 }
+
+/** Where an output keeps its state and its manifests. */
+export const METADATA = '.partfile/deeper/than/globs/reach';

@@ -4,7 +4,7 @@ import { appendWith } from '../../job/append.js';
 import { formatByName } from '../../read/rows/text-layout.js';
 import { usageError, type Arguments } from '../arguments.js';
 import { blankRowsSkipped } from '../summary.js';
-import { counted, replacements, report } from '../terminal.js';
+import { counted, onWarning, replacements, report } from '../terminal.js';
 import { pump } from './pump.js';
 import type { OpenFile } from './source.js';
 import { prepare } from './work.js';
@@ -18,7 +18,7 @@ export async function append(args: Arguments): Promise<void> {
     throw usageError(`${display} is both an input and the output`, 'Append a copy of it.');
   }
   if (!args.has('format') && !args.has('input-format') && !source.isEmpty) checkFitsName(source.first, display);
-  const options = { sync: !args.has('no-sync'), signal: resources.signal };
+  const options = { sync: !args.has('no-sync'), signal: resources.signal, onWarning };
   const result = await appendWith(file, plan.format, options, (writer) =>
     pump(source, plan, { write: (key, value) => writer.write(key, value) }),
   );

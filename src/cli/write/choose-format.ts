@@ -10,8 +10,8 @@ import type { OpenFile, Source } from './source.js';
 import { toCsv, toJsonLines, toText } from './text-formats.js';
 
 const FLAGS_BY_FORMAT: ReadonlyMap<string, readonly string[]> = new Map([
-  ['text', ['separator', 'line-ending', 'no-output-header', 'line-breaks']],
-  ['csv', ['separator', 'line-ending', 'no-output-header', 'quoting', 'null-value', 'excel']],
+  ['text', ['separator', 'line-ending', 'no-output-header', 'line-breaks', 'null-value']],
+  ['csv', ['separator', 'line-ending', 'no-output-header', 'quoting', 'output-escape', 'null-value', 'excel']],
   ['jsonl', ['line-ending']],
   ['sequence', ['separator', 'key-type', 'value-type', 'compression']],
 ]);
@@ -29,6 +29,7 @@ export async function formatOptionsFrom(args: Arguments): Promise<FormatOptions>
   const given: FormatOptions = {
     ...(await encodingFrom(args)),
     path: args.text('path'),
+    extension: args.text('extension'),
     partitionBy: args.fields('partition-by'),
     timezone: args.text('timezone'),
     dateOrder: args.text<'dmy' | 'mdy'>('date-order'),

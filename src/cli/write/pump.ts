@@ -21,7 +21,14 @@ export async function pump(source: Source, plan: Plan, destination: Destination)
     file.needFields(plan.fieldsNeeded, plan.fieldsSkipped);
     destination.enter?.(file.input.location && file.input.name);
     while (await file.fill()) {
-      for (let waiting; (waiting = writeUntilWait(file, plan, destination));) await waiting;
+      for (let waiting; (waiting = writeUntilWait(file, plan, destination));) {
+        try {
+          await waiting;
+        } catch (error) {
+          // A format that writes asynchronously refuses a record this way, and the file is still at that record.
+          await divert(error, file, destination);
+        }
+      }
     }
   }
 }

@@ -5,6 +5,9 @@ import { resolveLocation, type Location } from '../../fs/location.js';
 import { normalizePath } from '../../fs/paths.js';
 import { openLoneAttempt } from '../../job/distributed.js';
 import { DEFAULT_MAX_OPEN_FILES } from '../../job/job-options.js';
+import { blindSetting } from '../../job/job-setting.js';
+import { rejectedDirectoryFor } from '../../job/rejected.js';
+import { warnOnce } from '../../warnings.js';
 import { usageError, type Arguments } from '../arguments.js';
 import { pump } from './pump.js';
 import { destinationOf, prepare } from './work.js';
@@ -24,7 +27,14 @@ export async function writeUnderHadoop(args: Arguments): Promise<void> {
   const stage = openDirectAttempt(location, task, { sync: !args.has('no-sync'), maxOpenFiles });
   const inputFile = env.mapreduce_map_input_file;
   const context = { job: env.mapreduce_job_id ?? 'streaming', task, startedAt: new Date(), inputFile };
-  const attempt = openLoneAttempt(plan.format, { context, stage, uniqueSuffix: undefined }, resources);
+  const warn = warnOnce(resources);
+  const setting = blindSetting(location, warn, await rejectedDirectoryFor(location, resources, warn));
+  const attempt = openLoneAttempt(
+    plan.format,
+    { context, stage, uniqueSuffix: undefined, mode: 'error' },
+    setting,
+    resources,
+  );
   try {
     const enter = (name: string | undefined): void => void (attempt.inputFile = name ?? inputFile);
     await pump(source, plan, { ...destinationOf(args, attempt), enter });

@@ -22,13 +22,19 @@ export function toText(request: Request): Conversion {
   const separator = args.escaped('separator');
   const keepsJson = first.format === 'jsonl' && chosen.value === undefined;
   if (keepsJson && !isSelecting) args.refuse(['separator'], 'to whole lines of JSON', 'Choose fields with --value.');
-  const copies = !isSelecting && (keepsJson || (first.format === 'lines' && separator === undefined));
+  if (keepsJson && !isSelecting) args.refuse(['null-value'], 'to whole lines of JSON', 'Choose fields with --value.');
+  // Lines that a job wrote keep their spelling of null, unless another is given.
+  const recordedNull = first.format === 'lines' ? (first.layout.recorded?.nullValue as string | undefined) : undefined;
+  const nullValue = args.text('null-value') ?? recordedNull;
+  const keepsLines = first.format === 'lines' && separator === undefined && nullValue === (recordedNull ?? nullValue);
+  const copies = !isSelecting && (keepsJson || keepsLines);
   const joiner = separator ?? (first.format === 'lines' ? first.delimiter : '\t');
   const format = new TextOutputFormat({
     ...options,
     separator,
     lineEnding: lineEndingFrom(args),
     lineBreaks: args.text<'keep'>('line-breaks') ?? 'refuse',
+    nullValue,
     fieldDelimiter: joiner || undefined,
     header: headerOf(request, joiner, separator ?? '\t'),
     serializer: keepsJson ? cutRowsAsJson() : undefined,
@@ -72,6 +78,7 @@ export function toCsv(request: Request): Conversion {
     lineEnding: lineEndingFrom(args),
     header: args.has('no-output-header') ? false : undefined,
     quoting: args.text<'all'>('quoting'),
+    escape: args.text<'backslash'>('output-escape'),
     nullValue: args.text('null-value'),
     excel: args.has('excel'),
   });

@@ -4,7 +4,7 @@ import { checkResourceOptions, type Progress, type ResourceOptions } from '../..
 import type { Task } from '../../job/task.js';
 import type { Arguments } from '../arguments.js';
 import { watchSignals } from '../signals.js';
-import { counted, isTerminal, showStatus, sized } from '../terminal.js';
+import { counted, isTerminal, onWarning, showStatus, sized } from '../terminal.js';
 import { formatOptionsFrom, planFor, type Plan } from './choose-format.js';
 import type { Destination } from './pump.js';
 import { Source } from './source.js';
@@ -25,11 +25,17 @@ export async function prepare(args: Arguments, defaults: FormatOptions = {}): Pr
     maxFiles: args.count('max-files'),
   };
   checkResourceOptions(limits);
+  if (args.text('bad-records') === 'fail') args.refuse(['rejected'], 'with --bad-records fail');
+  const rejected = args.has('rejected') ? args.required('rejected') : undefined;
   const signal = watchSignals();
   const source = await Source.open(args, signal);
   const showsProgress = !args.has('quiet') && isTerminal(2);
   const onProgress = showsProgress ? (progress: Progress) => showProgress(progress, source.shareRead) : undefined;
-  return { source, plan: await planFor(args, options, source), resources: { ...limits, signal, onProgress } };
+  return {
+    source,
+    plan: await planFor(args, options, source),
+    resources: { ...limits, signal, onProgress, onWarning, rejected },
+  };
 }
 
 function showProgress({ phase, records, files, bytes }: Progress, shareRead: number | undefined): void {
@@ -44,7 +50,8 @@ export function destinationOf(
 ): Destination {
   return {
     write: (key, value) => task.write(key, value),
-    reject: args.text('bad-records') === 'divert' ? (details) => task.reject(details) : undefined,
+    reject:
+      args.text('bad-records') === 'divert' || args.has('rejected') ? (details) => task.reject(details) : undefined,
     hint: 'To set such records aside, give --bad-records divert.',
     enter: (inputFile) => void (task.inputFile = inputFile),
   };

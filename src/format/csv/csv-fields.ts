@@ -113,9 +113,9 @@ export class CsvFields {
   }
 
   #quoted(text: string): string {
-    const { quoting, nullValue } = this.#settings;
-    const isQuoted = quoting === 'all' || text === nullValue || this.#needsQuotes.test(text);
-    return isQuoted ? `"${text.replaceAll('"', '""')}"` : text;
+    const { quoting, nullValue, escape } = this.#settings;
+    if (quoting !== 'all' && text !== nullValue && !this.#needsQuotes.test(text)) return text;
+    return `"${escape === 'backslash' ? text.replace(/["\\]/g, '\\$&') : text.replaceAll('"', '""')}"`;
   }
 }
 

@@ -15,6 +15,7 @@ import { CsvRecordWriter } from './csv-writer.js';
  * ```
  */
 export class CsvOutputFormat<K = unknown, V = unknown> extends FileOutputFormat<K, V> {
+  override readonly usualExtension: string;
   readonly #settings: CsvSettings;
   readonly #fields: CsvFields;
   /** Readers take the files of one job by position, so those files agree on the order of their columns. */
@@ -25,18 +26,20 @@ export class CsvOutputFormat<K = unknown, V = unknown> extends FileOutputFormat<
     if (new.target === CsvOutputFormat) checkOptionNames(options, CSV_OPTION_NAMES);
     const settings = resolveCsvOptions(options);
     super({ ...options, fieldNames: options.fieldNames ?? options.columns });
+    this.usualExtension = settings.delimiter === '\t' ? '.tsv' : '.csv';
     this.#settings = settings;
     this.#fields = new CsvFields(settings);
   }
 
   override get layout(): FileLayout {
     if (this.createRecordWriter !== CsvOutputFormat.prototype.createRecordWriter) return super.layout;
-    const { delimiter, lineEnding, quoting, nullValue, excel } = this.#settings;
+    const { delimiter, lineEnding, quoting, escape, nullValue, excel } = this.#settings;
     return {
       format: 'csv',
       delimiter,
       lineEnding,
       ...(quoting !== 'minimal' && { quoting }),
+      ...(escape !== 'doubled' && { escape }),
       ...(nullValue !== '' && { nullValue }),
       ...(excel && { excel }),
     };

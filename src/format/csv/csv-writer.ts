@@ -1,10 +1,11 @@
-import { Row } from '../../bytes/row.js';
+import { FieldKind, Row } from '../../bytes/row.js';
 import { PartfileError } from '../../errors.js';
 import { markStateless } from '../../writer/file-writer.js';
 import type { RecordOutput, RecordWriter } from '../../writer/record-writer.js';
 import { fieldNamesOf, fieldValuesOf } from '../field-order.js';
 import { isNested, type CsvFields } from './csv-fields.js';
 import type { CsvSettings } from './csv-options.js';
+import { isBlankAsNulls, NullRowsWriter } from './null-rows.js';
 
 type Names = readonly string[];
 
@@ -15,6 +16,7 @@ interface Part {
 }
 
 const NO_PART: Part = { names: [], items: [] };
+const ARRANGED: Row = new Row();
 
 /** The rows of one CSV file: the key's fields, then the value's. */
 export class CsvRecordWriter implements RecordWriter<unknown, unknown> {
@@ -24,9 +26,13 @@ export class CsvRecordWriter implements RecordWriter<unknown, unknown> {
   /** The columns that the job's other files have taken from their first records. */
   readonly #columnsInJob: Names[];
   #columns: Names | undefined;
-  #hasStarted: boolean = false;
+  /** The columns that the options give. Fields of other names are left out. */
+  #chosen: Names | undefined;
+  #rows: number = 0;
+  #nullRows: NullRowsWriter | undefined;
   /** Names that are known to equal the columns. */
   #matchingNames: Names | undefined;
+  #lastShape: { names: Names | undefined; length: number; order: number[]; isComplete: boolean } | undefined;
 
   constructor(out: RecordOutput, settings: CsvSettings, fields: CsvFields, columnsInJob: Names[]) {
     this.#out = out;
@@ -54,7 +60,13 @@ export class CsvRecordWriter implements RecordWriter<unknown, unknown> {
   }
 
   close(): void {
-    if (!this.#hasStarted) this.#writeStart(this.#settings.columns);
+    if (this.#nullRows) this.#out.describe?.({ nullRows: String(this.#nullRows) });
+    if (this.#rows > 0) return;
+    const { table } = this.#out;
+    const { columns } = this.#settings;
+    const known = columns && (table?.columns ?? table?.columnsFor(columns) ?? columns);
+    this.#writeStart(known);
+    if (table) table.columns ??= known;
   }
 
   abort(): void {}
@@ -66,37 +78,69 @@ export class CsvRecordWriter implements RecordWriter<unknown, unknown> {
   #writeRow(row: Row): void {
     const columns = this.#begin(row.names);
     const isInOrder =
-      row.length > 0 && (columns === undefined || (row.length === columns.length && this.#matches(row.names, columns)));
-    if (isInOrder && this.#fields.writeRow(row, this.#out)) {
+      row.length > 0 &&
+      (columns === undefined || (row.length === columns.length && this.#matches(row.names ?? this.#chosen, columns)));
+    if (isInOrder && !this.#mayBeBlank(row) && this.#fields.writeRow(row, this.#out)) {
       this.#out.writeText(this.#settings.lineEnding);
     } else {
-      const order = this.#arrange(row.names, row.length, columns);
-      this.#writeFields(order.map((index) => (index < 0 ? this.#null : this.#fields.ofRowField(row, index))));
+      this.#writeRearranged(row, columns);
     }
     this.#settle(columns);
   }
 
+  /** Rows of one shape share their names, so their order is worked out once. */
+  #writeRearranged(row: Row, columns: Names | undefined): void {
+    const { names, length } = row;
+    let shape = this.#lastShape;
+    if (this.#rows === 0 || shape === undefined || shape.names !== names || shape.length !== length) {
+      const order = this.#arrange(names, length, columns);
+      shape = this.#lastShape = { names, length, order, isComplete: !order.includes(-1) };
+    }
+    const { order, isComplete } = shape;
+    const arranged = isComplete && ARRANGED.select(row, order, columns);
+    if (arranged && !this.#mayBeBlank(arranged) && this.#fields.writeRow(arranged, this.#out)) {
+      this.#out.writeText(this.#settings.lineEnding);
+    } else {
+      this.#writeFields(order.map((index) => (index < 0 ? this.#null : this.#fields.ofRowField(row, index))));
+    }
+  }
+
+  #mayBeBlank({ kinds, starts, ends, length }: Row): boolean {
+    if (kinds[0] !== FieldKind.Null && starts[0] !== ends[0]) return false;
+    return (length === 1 || kinds[length - 1] === FieldKind.Null) && isBlankAsNulls(length, this.#settings);
+  }
+
   /** The file's columns. Before its first record they are chosen, and the header is written. */
   #begin(names: Names | undefined): Names | undefined {
-    if (this.#hasStarted) return this.#columns;
+    if (this.#rows > 0) return this.#columns;
+    const { columns: given, columnsWithNamesakes, header } = this.#settings;
+    const isWanted = (name: string): boolean => given!.includes(name) || names?.includes(name) === true;
+    this.#chosen = given?.length === columnsWithNamesakes?.length ? given : columnsWithNamesakes!.filter(isWanted);
     const holdsAll = (columns: Names): boolean => names!.every((name) => columns.includes(name));
     // Without a header, nothing would show that a file has other columns.
-    const known =
-      names && (this.#settings.header === false ? this.#columnsInJob[0] : this.#columnsInJob.find(holdsAll));
-    const columns = this.#settings.columns ?? known ?? names;
-    if (columns === undefined && this.#settings.header) {
+    const known = names && (header === false ? this.#columnsInJob[0] : this.#columnsInJob.find(holdsAll));
+    const own = this.#chosen ?? known ?? names;
+    const { table } = this.#out;
+    const columns = own && (table?.columns ?? table?.columnsFor(own) ?? own);
+    if (columns === undefined && header) {
       throw refusal('the record has no field names for the header', 'Give the option columns, or write objects.');
     }
+    this.#matchingNames = undefined;
     this.#writeStart(columns);
     return columns;
   }
 
   /** Kept apart from `#begin`, as a refused record takes the header back with it. */
   #settle(columns: Names | undefined): void {
-    if (this.#hasStarted) return;
-    this.#hasStarted = true;
+    if (this.#rows++ > 0 || columns === undefined) return;
     this.#columns = columns;
-    if (columns && !this.#columnsInJob.includes(columns)) this.#columnsInJob.push(columns);
+    const { table } = this.#out;
+    if (table) table.columns ??= columns;
+    const isKnown = (known: Names): boolean => known === columns || areSame(known, columns);
+    if (this.#chosen === undefined && !this.#columnsInJob.some(isKnown)) this.#columnsInJob.push(columns);
+    if (this.#chosen === undefined || this.#chosen.length >= columns.length) return;
+    const unfilled = columns.filter((name) => !this.#chosen!.includes(name));
+    this.#out.warn?.(`the output has columns that this job lacks, and they are left null: ${unfilled.join(', ')}.`);
   }
 
   #writeStart(columns: Names | undefined): void {
@@ -108,31 +152,51 @@ export class CsvRecordWriter implements RecordWriter<unknown, unknown> {
 
   #matches(names: Names | undefined, columns: Names): boolean {
     if (names === undefined || names === this.#matchingNames) return true;
-    const isSame = names.length === columns.length && names.every((name, index) => name === columns[index]);
+    const chosen = this.#chosen;
+    const isSame = areSame(names, columns) && (chosen === undefined || chosen.length === columns.length);
     if (isSame) this.#matchingNames = names;
     return isSame;
   }
 
   /** For each column, the index of its field in the record, or -1. */
-  #arrange(names: Names | undefined, count: number, columns: Names | undefined): number[] {
-    if (columns === undefined || this.#matches(names, columns)) {
-      if (count === 0) throw refusal('the record has no field to write', 'Keep at least one out of partitionBy.');
-      if (count === (columns?.length ?? count)) return Array.from({ length: count }, (_, index) => index);
-      throw refusal(`the record has ${count} fields for ${columns!.length} columns`, 'Give one for each, or null.');
+  #arrange(given: Names | undefined, count: number, columns: Names | undefined): number[] {
+    const chosen = this.#chosen;
+    const names = given ?? chosen ?? columns;
+    if (count === 0 && !(given && columns?.length)) {
+      throw refusal('the record has no field to write', 'Keep at least one out of partitionBy.');
     }
-    const order = columns.map((column) => names!.indexOf(column));
-    const lost = names!.find((_, index) => !order.includes(index));
-    const isChosen = this.#settings.columns !== undefined && order.some((index) => index >= 0);
-    if (lost === undefined || isChosen) return order;
-    const remedy = 'List all the columns to write in the option columns (--columns).';
-    throw refusal(`the field "${lost}" would be lost, as the columns are ${columns.join(', ')}`, remedy);
+    if (names !== undefined && count !== names.length) {
+      throw refusal(`the record has ${count} fields for ${names.length} columns`, 'Give one for each, or null.');
+    }
+    if (columns === undefined || this.#matches(names, columns))
+      return Array.from({ length: count }, (_, index) => index);
+    const order = columns.map((column) => (chosen?.includes(column) === false ? -1 : names!.indexOf(column)));
+    const lost = names!.filter((_, index) => !order.includes(index));
+    const isChosen = chosen !== undefined && order.some((index) => index >= 0);
+    if (lost.length === 0 || isChosen) return order;
+    const all = [...new Set([...columns, ...lost])].join(',');
+    const remedy = `List all the columns to write in the option columns, as in --columns ${all}.`;
+    throw refusal(`the field "${lost[0]}" would be lost, as the columns are ${columns.join(', ')}`, remedy);
   }
 
-  #writeFields(fields: readonly string[]): void {
+  #writeFields(fields: string[]): void {
+    const isNull = fields[0] === '';
+    const hasNoOthers = (isNull || fields[0] === '""') && fields.every((field, index) => index === 0 || field === '');
+    const isBlank = hasNoOthers && isBlankAsNulls(fields.length, this.#settings);
+    if (isBlank) fields[0] = '""';
     this.#out.writeText(fields.join(this.#settings.delimiter) + this.#settings.lineEnding);
+    if (!isBlank || (!isNull && !this.#nullRows)) return;
+    if ((this.#nullRows ??= new NullRowsWriter()).note(this.#rows, isNull)) return;
+    this.#out.warn?.(
+      'rows of only null and of only the empty string alternate too often to be told apart. Give nullValue (--null-value).',
+    );
   }
 }
 markStateless(CsvRecordWriter);
+
+function areSame(names: Names, others: Names): boolean {
+  return names.length === others.length && names.every((name, index) => name === others[index]);
+}
 
 function partOf(datum: unknown): Part {
   if (datum === null || datum === undefined) return NO_PART;

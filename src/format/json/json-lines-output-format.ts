@@ -25,6 +25,7 @@ export interface JsonLinesFormatOptions<K = unknown, V = unknown> extends Format
  * ```
  */
 export class JsonLinesOutputFormat<K = unknown, V = unknown> extends FileOutputFormat<K, V> {
+  override readonly usualExtension: string = '.jsonl';
   readonly #lineEnding: string;
   readonly #rows: JsonRows = new JsonRows();
 

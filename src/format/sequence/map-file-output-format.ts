@@ -43,6 +43,7 @@ export class MapFileOutputFormat<
   KeyType extends WritableType = 'text',
   ValueType extends WritableType = 'text',
 > extends FileOutputFormat<WritableValue<KeyType>, WritableValue<ValueType>> {
+  override readonly usualExtension: string = '.map';
   readonly #layout: FileLayout;
   readonly #shared: Shared;
 

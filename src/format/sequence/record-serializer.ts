@@ -68,6 +68,8 @@ export class RecordSerializer {
     for (const { text, start, end } of mended) {
       out.writeBytes(bytes, at, start);
       out.writeText(text);
+      // No bytes follow, but this ends the text, whose last character may be half of a pair.
+      out.writeBytes(bytes, end, end);
       at = end;
       if (out.position - origin === end) continue;
       throw new PartfileError('INVALID_RECORD', 'the function unmappable gave two answers for one character', {

@@ -24,6 +24,7 @@ export class SequenceFileOutputFormat<
   KeyType extends WritableType = 'text',
   ValueType extends WritableType = 'text',
 > extends FileOutputFormat<WritableValue<KeyType>, WritableValue<ValueType>> {
+  override readonly usualExtension: string = '.seq';
   readonly #layout: FileLayout;
   readonly #serializer: RecordSerializer;
 

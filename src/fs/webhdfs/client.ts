@@ -16,6 +16,10 @@ export interface HdfsStatus {
   readonly type: 'FILE' | 'DIRECTORY' | 'SYMLINK';
   readonly length: number;
   readonly modificationTime: number;
+  /** In octal digits. */
+  readonly permission?: string;
+  readonly owner?: string;
+  readonly group?: string;
   /** The inode, which a file keeps through renames. */
   readonly fileId?: number;
 }

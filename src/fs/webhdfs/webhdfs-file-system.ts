@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { hasCode, PartfileError, withDetails } from '../../errors.js';
+import { hasCode, PartfileError, unlessFailing, withDetails } from '../../errors.js';
 import { notADirectory, notAFile, notFound } from '../failures.js';
-import type { DirectoryEntry, FileStatus, FileSystem, WritableFile } from '../file-system.js';
+import type { DirectoryEntry, FileStatus, FileSystem, Permissions, WritableFile } from '../file-system.js';
 import { joinPath, normalizePath, parentOf } from '../paths.js';
 import { replacedWhileRead, resumingRead } from '../remote/download.js';
 import { Appender, type HeldBytes } from './appender.js';
@@ -151,6 +151,22 @@ export class WebHdfsFileSystem implements FileSystem {
       // `false` means that the last block is still being cut.
       if (!answer?.boolean) await client.waitUntilClosed(path);
     });
+  }
+
+  /** The mode, the owner and the group of a file. */
+  async permissionsOf(path: string): Promise<Permissions | undefined> {
+    const { permission, owner = '', group = '' } = (await this.#status(path)) ?? {};
+    return permission === undefined ? undefined : { mode: parseInt(permission, 8), owner, group };
+  }
+
+  /** Sets the mode, and then the group and the owner where that is allowed. */
+  async setPermissions(path: string, { mode, owner, group }: Permissions): Promise<void> {
+    const client = this.#client;
+    const set = (op: string, parameters: Record<string, string>): Promise<unknown> =>
+      client.policy.run(() => client.call('PUT', op, path, parameters));
+    await set('SETPERMISSION', { permission: mode.toString(8) });
+    await unlessFailing(set('SETOWNER', { group }), 'ACCESS_DENIED');
+    await unlessFailing(set('SETOWNER', { owner }), 'ACCESS_DENIED');
   }
 
   #status(path: string): Promise<HdfsStatus | undefined> {

@@ -1,4 +1,5 @@
 import { PartfileError } from '../../errors.js';
+import type { LineOptions } from '../../writer/line-writer.js';
 import type { InputFile } from '../inputs.js';
 import type { Peekable } from '../peekable.js';
 import { DEFAULT_MAX_RECORD_SIZE, type ReadSettings } from '../read-options.js';
@@ -24,7 +25,7 @@ export async function openText(input: InputFile, utf8: Peekable, settings: ReadS
   let shape: CsvShape = { delimiter: layout.delimiter ?? ',', titleRows: 0, unusedColumns: 0 };
   let parser: RowParser;
   if (layout.format === 'csv') {
-    const backslashEscapes = settings.escape === 'backslash';
+    const { backslashEscapes } = layout;
     if (!layout.recorded) {
       const declaration = SEPARATOR_LINE.exec((await peek()).toString('utf8', 0, 1024));
       if (declaration) skippedLines += await skipLines(utf8, 1);
@@ -48,7 +49,7 @@ export async function openText(input: InputFile, utf8: Peekable, settings: ReadS
     parser = new JsonParser(limit);
   } else {
     if (settings.partitions !== false) checkPartitionFitsLines(input, layout);
-    parser = new LineParser(limit, layout.delimiter!, layout.recorded?.lineEnding as string | undefined);
+    parser = new LineParser(limit, layout.delimiter!, (layout.recorded ?? {}) as LineOptions);
   }
   parser.startAfter(skippedLines);
   const file = new TextFile(input, layout, utf8, parser, settings);

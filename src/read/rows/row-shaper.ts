@@ -12,6 +12,13 @@ export interface Shaping {
   readonly partition: readonly HiveValue[];
   readonly backslashEscapes: boolean;
   readonly excelGuards: boolean;
+  /** A job of partfile made the directories, so a column whose name differs from theirs in case is another one. */
+  readonly hasExactNames: boolean;
+}
+
+/** The text of a field that the CSV parser has left `CsvEscaped` with backslashes. */
+export function withoutBackslashes({ bytes, starts, ends }: Row, index: number): string {
+  return bytes.toString('utf8', starts[index], ends[index]).replace(/\\(["\\])/g, '$1');
 }
 
 /** Undoes a dialect's escapes, adds the values of Hive directories, and puts fields in another order. */
@@ -70,7 +77,8 @@ export class RowShaper {
     for (let i = 0; i < parsed.length; i++) {
       const kind = parsed.kinds[i];
       if (backslashEscapes && kind === FieldKind.CsvEscaped) {
-        builder.add(parsed.bytes.toString('utf8', parsed.starts[i], parsed.ends[i]).replace(/\\(["\\])/g, '$1'));
+        const text = withoutBackslashes(parsed, i);
+        builder.add(excelGuards ? withoutExcelGuard(text) : text);
       } else if (excelGuards && kind !== FieldKind.Null) {
         builder.add(withoutExcelGuard(parsed.get(i)!));
       } else {
@@ -86,7 +94,8 @@ export class RowShaper {
   #extensionOf(own: readonly string[]): { names: readonly string[]; added: readonly HiveValue[] } {
     let extension = this.#extensions.get(own);
     if (extension === undefined) {
-      const added = this.#shaping.partition.filter(([name]) => findField(own, name) < 0);
+      const { partition, hasExactNames } = this.#shaping;
+      const added = partition.filter(([name]) => (hasExactNames ? own.indexOf(name) : findField(own, name)) < 0);
       const names = added.length === 0 ? own : [...own, ...added.map(([name]) => name)];
       this.#extensions.set(own, (extension = { names, added }));
     }

@@ -1,13 +1,14 @@
-import type { Row } from '../../bytes/row.js';
+import { FieldKind, type Row } from '../../bytes/row.js';
 import { PartfileError, withDetails } from '../../errors.js';
 import { withoutExcelGuard } from '../../format/csv/excel.js';
+import { nullRowsReader } from '../../format/csv/null-rows.js';
 import { inFile } from '../content.js';
 import type { InputFile } from '../inputs.js';
 import type { Peekable } from '../peekable.js';
 import type { ReadSettings } from '../read-options.js';
 import type { RecordFile } from './record-file.js';
 import type { RowParser } from './row-parser.js';
-import { RowShaper } from './row-shaper.js';
+import { RowShaper, withoutBackslashes } from './row-shaper.js';
 import type { TextLayout } from './text-layout.js';
 
 /** The records of a file of lines, CSV or JSON Lines. */
@@ -21,6 +22,7 @@ export class TextFile implements RecordFile {
   readonly #parser: RowParser;
   readonly #shaper: RowShaper;
   readonly #settings: ReadSettings;
+  readonly #isNullRow: ((record: number) => boolean) | undefined;
   /** The names of the fields that stand in the file. */
   #ownNames: readonly string[] | undefined;
   #isShaped: boolean = false;
@@ -40,9 +42,11 @@ export class TextFile implements RecordFile {
     this.#settings = settings;
     this.#shaper = new RowShaper({
       partition: settings.partitions === false ? [] : input.partition,
-      backslashEscapes: layout.format === 'csv' && settings.escape === 'backslash',
+      backslashEscapes: layout.backslashEscapes,
+      hasExactNames: input.recorded !== undefined,
       excelGuards: layout.recorded?.excel === true,
     });
+    this.#isNullRow = nullRowsReader(layout.recorded?.nullRows);
     if (layout.format !== 'jsonl') this.#name(settings.columns);
     this.needFields(Infinity);
   }
@@ -83,7 +87,11 @@ export class TextFile implements RecordFile {
           continue;
         }
         if (parser.fault) throw withDetails(parser.fault, { path: this.input.name, line: parser.line });
-        const names = Array.from({ length: parser.row.length - unusedColumns }, (_, i) => parser.row.get(i) ?? '');
+        const names = Array.from({ length: parser.row.length - unusedColumns }, (_, i) =>
+          this.layout.backslashEscapes && parser.row.kinds[i] === FieldKind.CsvEscaped
+            ? withoutBackslashes(parser.row, i)
+            : (parser.row.get(i) ?? ''),
+        );
         const cleaned = names.map((name) =>
           !recorded ? name.trim() : recorded.excel ? withoutExcelGuard(name) : name,
         );
@@ -143,6 +151,7 @@ export class TextFile implements RecordFile {
       this.fault = parser.fault;
       const width = this.#ownNames?.length;
       if (width !== undefined && row.length !== width && parser.fieldLimit > 0) this.fault ??= this.#fit(row, width);
+      if (this.#isNullRow && hasOnlyEmptyStart(row) && this.#isNullRow(this.#records)) row.kinds[0] = FieldKind.Null;
       this.row = this.#isShaped && this.fault === undefined ? this.#shaper.shape(row) : row;
       this.#records++;
       return true;
@@ -196,6 +205,11 @@ export class TextFile implements RecordFile {
           : 'Mend the row.';
     return new PartfileError('INVALID_RECORD', reason, { remedy });
   }
+}
+
+/** Whether a row is `""` and then only nulls. */
+function hasOnlyEmptyStart({ starts, ends, kinds, length }: Row): boolean {
+  return starts[0] === ends[0] && kinds.subarray(1, length).every((kind) => kind === FieldKind.Null);
 }
 
 /** Whether a row has only white space; with `orDelimiters`, whether each of its fields has only that. */

@@ -11,6 +11,8 @@ export interface TextLayout {
   /** Undefined for CSV whose delimiter is to be found. */
   readonly delimiter: string | undefined;
   readonly hasHeader: boolean;
+  /** Whether a quote within a quoted CSV field follows a backslash. */
+  readonly backslashEscapes: boolean;
   /** What its job recorded, if the file is read in that format. Then nothing is guessed, trimmed or skipped. */
   readonly recorded: FileLayout | undefined;
 }
@@ -53,6 +55,7 @@ export function textLayoutOf(input: InputFile, options: InputOptions): TextLayou
     format,
     delimiter: options.delimiter ?? recordedDelimiter ?? usualDelimiter,
     hasHeader: format !== 'jsonl' && (options.header ?? usuallyHasHeader),
+    backslashEscapes: format === 'csv' && (options.escape ?? recorded?.escape) === 'backslash',
     recorded,
   };
 }

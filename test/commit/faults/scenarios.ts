@@ -1,18 +1,22 @@
+import assert from 'node:assert/strict';
 import { openAppendedFile } from '../../../src/commit/append-file.js';
+import { readPosition } from '../../../src/commit/manifest.js';
 import { openStage } from '../../../src/commit/open-stage.js';
 import { TextOutputFormat } from '../../../src/format/text-output-format.js';
 import { openContinuous } from '../../../src/job/continuous.js';
 import { commitJob, openTask, setupJob } from '../../../src/job/distributed.js';
+import { dropPartition } from '../../../src/job/drop.js';
 import { stageOptionsFor } from '../../../src/job/job-options.js';
 import { openJob } from '../../../src/job/job.js';
 import { save, type SaveOptions } from '../../../src/job/save.js';
 import type { StrictFileSystem } from '../../../src/testing/strict-file-system.js';
+import { recorded } from '../../releases/fixtures.js';
+import { METADATA } from '../../support/temporary.js';
 import { OUT } from './snapshot.js';
 
 type Step = (fs: StrictFileSystem) => Promise<unknown>;
 
 export interface Scenario {
-  /** Its row in docs/guarantees.md. */
   name: string;
   /** Makes the old state, and gives the work whose calls are to go wrong. */
   setUp(fs: StrictFileSystem): Promise<Step>;
@@ -29,6 +33,10 @@ export interface Scenario {
   hasBystander?: boolean;
   /** The job has no process whose death would end it, so its staging stays until it is aborted. */
   isDistributed?: boolean;
+  /** The old state is in version 1 of the format. */
+  migrates?: boolean;
+  /** What must hold in both states, besides their files. */
+  check?(fs: StrictFileSystem): Promise<void>;
 }
 
 /** The key is the directory, and an upper-case value goes to task 1. */
@@ -56,7 +64,7 @@ async function startBystander(fileSystem: StrictFileSystem) {
   await task.write('', 'bystander');
   await task.commit();
   const staging = `${OUT}/_temporary/${job.id}`;
-  fileSystem.writeFile(`${staging}/job.json`, fileSystem.readFile(`${staging}/job.json`));
+  fileSystem.writeFile(`${staging}/.job`, fileSystem.readFile(`${staging}/.job`));
   for (const path of [OUT, `${OUT}/_temporary`, staging, `${staging}/attempts`]) await fileSystem.syncDirectory?.(path);
 }
 
@@ -208,12 +216,96 @@ function appendedFile(exists: boolean): Scenario {
   };
 }
 
+const overwriteFiles: Scenario = {
+  name: 'mode `overwrite-files`',
+  async setUp(base) {
+    await writeOld(base);
+    return (fs) => write(fs, 'a:new c:new', { mode: 'overwrite-files' });
+  },
+  old: OLD,
+  new: ['_SUCCESS', 'a/part-00000 new;', 'b/part-00000 old;', 'c/part-00000 new;'],
+  repeats: 'always',
+};
+
+const drop: Scenario = {
+  name: 'dropping a partition',
+  async setUp(base) {
+    await writeOld(base);
+    return (fileSystem) => dropPartition(`${OUT}/a`, { fileSystem });
+  },
+  old: OLD,
+  new: ['_SUCCESS', 'b/part-00000 old;'],
+};
+
+const takeOver: Scenario = {
+  name: 'replacing a partition that is an output of its own',
+  async setUp(base) {
+    await write(base, 'b:old');
+    await save(pairsOf(':inner'), `${OUT}/a`, format, { fileSystem: base });
+    // A power cut must not bring back what that job has tidied away.
+    for (const path of ['', `/${METADATA}`]) await base.syncDirectory?.(`${OUT}/a${path}`);
+    return (fs) => write(fs, 'a:new', { mode: 'overwrite-partitions' });
+  },
+  old: ['_SUCCESS', 'a/_SUCCESS', 'a/part-00000 inner;', 'b/part-00000 old;'],
+  new: ['_SUCCESS', 'a/part-00000 new;', 'b/part-00000 old;'],
+  repeats: 'always',
+};
+
+function restore(fs: StrictFileSystem, name: string) {
+  const fixture = recorded(`commits/${name}`);
+  for (const [path, text] of Object.entries<string>(fixture.files)) fs.writeFile(`${OUT}/${path}`, text);
+  return fixture;
+}
+
+const STREAM = ['_SUCCESS', 'd=1/a one;', 'd=2/a two;', 'part-00000 inherited;'];
+
+function migration(mode: 'append' | 'overwrite'): Scenario {
+  return {
+    name: `a migration from version 1, in mode \`${mode}\``,
+    async setUp(base) {
+      restore(base, 'stream');
+      return (fs) => write(fs, 'c:new', { mode, force: true });
+    },
+    old: STREAM,
+    new: mode === 'append' ? [...STREAM, 'c/part-00000-ID new;'] : ['_SUCCESS', 'c/part-00000 new;'],
+    migrates: true,
+    async check(fs) {
+      const isKept = fs.files(OUT).includes('d=1/a');
+      assert.equal(await readPosition(locationOn(fs), 'events'), isKept ? 'offset 2' : undefined);
+    },
+  };
+}
+
+function migrationOfResult(): Scenario {
+  const { receipt, files } = recorded('commits/distributed-committed');
+  const old = ['_SUCCESS', `a ${files.a.replace('\n', ';')}`];
+  return {
+    name: "a migration of a distributed job's result",
+    async setUp(base) {
+      restore(base, 'distributed-committed');
+      return (fs) => write(fs, 'c:new', { mode: 'append' });
+    },
+    old,
+    new: [...old, 'c/part-00000-ID new;'],
+    migrates: true,
+    async check(fileSystem) {
+      assert.equal((await commitJob(OUT, receipt.job, [receipt], { fileSystem })).records, 1);
+    },
+  };
+}
+
 export const SCENARIOS: Scenario[] = [
   firstWrite('error'),
   firstWrite('ignore'),
   append,
   overwrite(),
   overwritePartitions,
+  overwriteFiles,
+  drop,
+  takeOver,
+  migration('append'),
+  migration('overwrite'),
+  migrationOfResult(),
   batch,
   compaction,
   distributedTask,

@@ -6,11 +6,11 @@ export const OUT = '/data/out';
 /** Replaces what is random in a name or a stored line. */
 export const withoutIds = (text: string) =>
   text
-    .replace(/\.[0-9a-z]{8}\.\w+-\d+-\d+-\w+$|"owner":"[^"]*"|"startedAt":\d+/g, '')
+    .replace(/\.[0-9a-z]{8}\.\w+-\d+-\d+-\w+$|"owner":"[^"]*"|"(started|committed|appended)At":\d+/g, '')
     .replace(/[0-9a-z]{9}-[0-9a-z]{8}/g, 'ID')
     .replace(/(?<=[/"]\d)-[0-9a-z]{8}/g, '');
 
-const isProtocol = (path: string) => /^_(temporary|partfile)\//.test(path);
+const isProtocol = (path: string) => /(^|\/)(_temporary|[_.]partfile)\//.test(path);
 
 /** A line for each file that does not belong to the protocol, and for `_SUCCESS`. */
 export const contentsOf = (fs: StrictFileSystem) =>

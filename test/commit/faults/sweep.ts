@@ -6,6 +6,7 @@ import { abortJob } from '../../../src/job/distributed.js';
 import { recover, verify } from '../../../src/job/maintenance.js';
 import { StrictFileSystem } from '../../../src/testing/strict-file-system.js';
 import type { FileSystemCall, StrictFileSystemOptions } from '../../../src/testing/strict-file-system.js';
+import { METADATA } from '../../support/temporary.js';
 import type { Scenario } from './scenarios.js';
 import { contentsOf, fingerprintOf, OUT, withoutIds } from './snapshot.js';
 
@@ -193,14 +194,17 @@ class Sweep {
     const { scenario } = this;
     const staged = () => fileSystem.files(`${OUT}/_temporary`);
     for (const path of scenario.isDistributed ? staged() : []) {
-      if (path.endsWith('/job.json')) await abortJob(OUT, path.split('/')[0], { fileSystem });
+      if (/\/(\.job|job\.json)$/.test(path)) await abortJob(OUT, path.split('/')[0], { fileSystem });
     }
     assert.deepEqual({ files: staged(), uploads: fileSystem.pendingUploads }, this.#bystander);
     if (staged().length === 0) assert.equal(await fileSystem.stat(`${OUT}/_temporary`), undefined);
     assertNoLeak(fileSystem, undefined);
     if (scenario.isPlainFile || scenario[outcome].length === 0) {
-      return assert.deepEqual(fileSystem.files(`${OUT}/_partfile`), []);
+      return assert.deepEqual(fileSystem.files(`${OUT}/.partfile`), []);
     }
+    const metadata = new Set(fileSystem.files(OUT).flatMap((path) => /^[_.]partfile/.exec(path) ?? []));
+    assert.deepEqual([...metadata], [scenario.migrates && outcome === 'old' ? '_partfile' : '.partfile']);
+    await scenario.check?.(fileSystem);
     assert.deepEqual((await verify(OUT, { fileSystem })).problems, []);
     const position = await readPosition({ fs: fileSystem, path: OUT, display: OUT }, 'source');
     assert.equal(position, scenario.positions?.[outcome]);
@@ -212,7 +216,7 @@ class Sweep {
   }
 }
 
-const hasJournal = (fs: StrictFileSystem) => fs.files(`${OUT}/_partfile`).includes('journal.jsonl');
+const hasJournal = (fs: StrictFileSystem) => fs.files(`${OUT}/${METADATA}`).includes('.journal');
 
 /** Collects what a crash at each call after `start` would leave. One after a call that only reads leaves nothing new. */
 function statesOnTheWay(fs: StrictFileSystem, start: number, isWanted: (fs: StrictFileSystem) => boolean) {

@@ -96,7 +96,7 @@ test('killed at any step of a commit and restarted, it loses and doubles no even
     [/_temporary.*2026-07.*op=APPEND.*via=|attempt.*op=APPEND.*via=/],
     [publishes],
     [publishes, publishes],
-    [publishes, /op=RENAME.*destination=%2Fkilled%2F_partfile/],
+    [publishes, /op=RENAME.*destination=%2Fkilled%2F\.partfile/],
     [publishes, /op=RENAME.*destination=%2Fkilled%2F_SUCCESS/],
     [/destination=%2Fkilled%2F_SUCCESS/, /op=DELETE/],
   ];

@@ -46,7 +46,7 @@ export function helperTests(on: { spark: Spark; hdfs: Hdfs }): void {
 
     const files = Object.entries(await on.hdfs.files('/by-city'));
     const found = files
-      .filter(([path]) => !/^(_partfile\/|_SUCCESS$)/.test(path))
+      .filter(([path]) => !/^(\.partfile\/|_SUCCESS$)/.test(path))
       .flatMap(([path, bytes]) => {
         const lines = new TextDecoder('gbk').decode(gunzipSync(bytes)).split('\n').slice(0, -1);
         return lines.map((line) => `${decodeURIComponent(path.split('/')[0])} ${line}`);

@@ -1,0 +1,53 @@
+// Bad records that are set aside in a directory of their own, where no reader of the output meets them.
+import { openStage } from '../commit/open-stage.js';
+import { openPreview } from '../commit/preview.js';
+import type { JobStage } from '../commit/stage.js';
+import { PartfileError } from '../errors.js';
+import { resolveLocation, type Location } from '../fs/location.js';
+import { joinPath } from '../fs/paths.js';
+import type { Warn } from '../warnings.js';
+import { DeferredStage } from './deferred-stage.js';
+import { DryStage } from './dry-stage.js';
+import { stageOptionsFor, type JobOptions } from './job-options.js';
+
+/** Each job or batch adds its rejected records to the directory, in a commit of their own. */
+export interface RejectedDirectory {
+  readonly display: string;
+  /** Touches nothing until a record is written to it. */
+  openStage(): JobStage;
+}
+
+/** Undefined without the option `rejected`. */
+export async function rejectedDirectoryFor(
+  output: Location,
+  options: JobOptions,
+  warn: Warn,
+): Promise<RejectedDirectory | undefined> {
+  if (options.rejected === undefined) return undefined;
+  const location = await resolveLocation(options.rejected, options.fileSystem);
+  checkApart(location, output);
+  const stageOptions = stageOptionsFor({ mode: 'append', sync: options.sync, maxOpenFiles: 1 });
+  // The preview shows now, and not at the first bad record, that the directory will not do.
+  const preview = await openPreview(location, stageOptions, options.dryRun ? warn : () => {});
+  return {
+    display: location.display,
+    openStage: () =>
+      options.dryRun
+        ? new DryStage(stageOptions, preview)
+        : new DeferredStage((startedAt) => openStage(location, { ...stageOptions, startedAt })),
+  };
+}
+
+function checkApart(rejected: Location, output: Location): void {
+  const holds = (outer: Location, inner: Location): boolean =>
+    joinPath(inner.path, '/').startsWith(joinPath(outer.path, '/'));
+  if (rejected.fs.name !== output.fs.name || !(holds(output, rejected) || holds(rejected, output))) return;
+  throw new PartfileError(
+    'INVALID_OPTION',
+    `rejected records would be read with those of the output ${output.display}`,
+    {
+      path: rejected.display,
+      remedy: 'Give a directory beside the output: neither may lie in the other.',
+    },
+  );
+}
