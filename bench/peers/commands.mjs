@@ -1,9 +1,14 @@
 // The command lines of the peers. Each writes to OUT.
 import { join } from 'node:path';
-import { javaDriver, pythonEnvironment, requireProgram, sparkClasspath } from '../../test/interop/support/tools.mjs';
+import {
+  DUCKDB,
+  javaDriver,
+  pythonEnvironment,
+  requireProgram,
+  sparkClasspath,
+} from '../../test/interop/support/tools.mjs';
 import { OUT, shell } from '../measure.mjs';
 
-const DUCKDB = 'duckdb==2.0.1';
 const sqlText = (text) => `'${text.replaceAll("'", "''")}'`;
 
 /** `COPY (query) TO OUT`, in which `INPUT` stands for the input's path. */

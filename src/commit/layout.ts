@@ -35,10 +35,10 @@ function metadataAt(directory: string, prefix: string, hasExtensions: boolean): 
 }
 
 /**
- * No reader may take these files for records. A shell skips the first dot, and Spark the last. DuckDB skips nothing,
- * so they have no extension and lie deeper than a glob for the data reaches.
+ * No reader may take these files for records. Hadoop's globs skip only a last name that is hidden, so every name is.
+ * DuckDB skips nothing, so they have no extension and lie deeper than a glob for the data reaches.
  */
-export const METADATA: Metadata = metadataAt('.partfile/deeper/than/globs/reach', '.', false);
+export const METADATA: Metadata = metadataAt('.partfile/.deeper/.than/.globs/.reach', '.', false);
 export const METADATA_1: Metadata = metadataAt('_partfile', '', true);
 /** A migration makes the new before it removes the old, so whoever looks in this order cannot miss both. */
 export const ALL_METADATA: readonly Metadata[] = [METADATA_1, METADATA];

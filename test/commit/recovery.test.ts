@@ -38,6 +38,18 @@ describe('an interrupted commit', () => {
     expect((await verify('/out', { fileSystem })).problems).toEqual([]);
   });
 
+  it('in a partition is ended by a recovery of the table', async () => {
+    const fs = await withOld();
+    await saveFiles('/out/day=mon', { a: 'old' }, { fileSystem: fs });
+    fs.crashAt(({ to }) => to === '/out/day=mon/b');
+    const replacing = saveFiles('/out/day=mon', { a: 'new', b: 'new' }, { fileSystem: fs, mode: 'overwrite' });
+    await expect(replacing).rejects.toThrow(/crashed/);
+    const fileSystem = fs.restart();
+    expect((await verify('/out', { fileSystem })).problems).toMatchObject([{ kind: 'unfinished' }]);
+    expect((await recover('/out', { fileSystem })).outcome).toBe('finished');
+    expect(await verify('/out', { fileSystem })).toMatchObject({ problems: [], records: 3 });
+  });
+
   it('whose staging was deleted is never passed off as whole', async () => {
     const fileSystem = await halfOverwritten();
     await fileSystem.remove('/out/_temporary', { recursive: true });

@@ -1,9 +1,10 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { codecNames } from '../../src/codec/registry.js';
 import {
   appendToFile,
   CsvOutputFormat,
   decompress,
+  FileOutputFormat,
   resolveCodec,
   SequenceFileOutputFormat,
   TextOutputFormat,
@@ -70,4 +71,41 @@ it.each([
   await expect(appendToFile(records, path, format, { fileSystem })).rejects.toMatchObject({ code });
   expect([fileSystem.files('/').length, String(fileSystem.readFile(path))]).toEqual([1, '北京市东城区\n']);
   fileSystem.assertClean();
+});
+
+describe('a format that writes at close', () => {
+  class WithTrailer extends FileOutputFormat<null, unknown> {
+    createRecordWriter(out: any) {
+      return {
+        write: (_key: null, value: unknown) => out.writeText(`${value}\n`),
+        close: () => out.writeText('end\n'),
+        abort() {},
+      };
+    }
+  }
+
+  it('may create the file, and is then refused with the file untouched', async () => {
+    const fileSystem = await diskWith();
+    await appendToFile(line('a'), '/log', new WithTrailer(), { fileSystem });
+    await expect(appendToFile(line('b'), '/log', new WithTrailer(), { fileSystem })).rejects.toMatchObject({
+      code: 'UNSUPPORTED',
+      message: expect.stringContaining('appendable'),
+    });
+    expect([String(fileSystem.readFile('/log')), fileSystem.files()]).toEqual(['a\nend\n', ['log']]);
+    fileSystem.assertClean();
+  });
+
+  it('may declare that it can be appended to', async () => {
+    const fileSystem = await diskWith({ '/log': 'a\nend\n' });
+    const format = Object.assign(new WithTrailer(), { appendable: true });
+    await appendToFile(line('b'), '/log', format, { fileSystem });
+    expect(String(fileSystem.readFile('/log'))).toBe('a\nend\nb\nend\n');
+  });
+});
+
+it('refuses a format that declares that it cannot be appended to', async () => {
+  const fileSystem = await diskWith({ '/log': 'a\n' });
+  const format = Object.assign(new TextOutputFormat(), { appendable: false });
+  await expect(appendToFile(line('b'), '/log', format, { fileSystem })).rejects.toMatchObject({ code: 'UNSUPPORTED' });
+  expect(String(fileSystem.readFile('/log'))).toBe('a\n');
 });

@@ -149,8 +149,14 @@ describe('on each line of Node', () => {
 
   describe.each([...floors, '24.14', '26.10'])('%s', (release) => {
     let bin: string;
+    // The runner cannot interrupt a call that blocks, so a process that never exits needs a limit of its own.
     const under = (program: string, ...args: string[]) =>
-      runOrFail(program, args, { cwd, env: { ...env, PATH: `${bin}:${env.PATH}` } }).stdout;
+      runOrFail(program, args, {
+        cwd,
+        timeout: 120_000,
+        killSignal: 'SIGKILL',
+        env: { ...env, PATH: `${bin}:${env.PATH}` },
+      }).stdout;
     const partfile = (...args: string[]) => under(join(cwd, 'node_modules/.bin/partfile'), ...args);
 
     beforeAll(() => {

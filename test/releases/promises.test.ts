@@ -1,12 +1,13 @@
 // The two promises, against what the release f4f34c3 stored and offered. Its interrupted commits are opened in
 // commit/stored-format.test.ts.
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { transformSync } from 'esbuild';
 import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
 import { objectFile } from '../../src/dataset/index.js';
-import { JsonLinesOutputFormat, openContinuous, openMapFile, readRecords, verify } from '../../src/index.js';
+import { CsvOutputFormat, JsonLinesOutputFormat, listFiles, openContinuous, openMapFile } from '../../src/index.js';
+import { readRecords, save, TextOutputFormat, verify } from '../../src/index.js';
 import { folder } from '../cli/support.js';
 import { partfile, PROJECT_ROOT, runOrFail } from '../support/command.js';
 import { allFiles, temporaryDirectory } from '../support/temporary.js';
@@ -20,6 +21,25 @@ describe('what the release stored', () => {
     for await (const pair of readRecords(out)) found.push(pair);
     expect(found).toEqual(records);
     expect(await verify(out)).toMatchObject({ problems: [], records: records.length });
+  });
+
+  it.each(Object.entries<any>(OUTPUTS))('migrates at the next commit: %s', async (name, { records }) => {
+    const out = restoredOutput(name);
+    await save([], out, new TextOutputFormat({ lazy: true }), { mode: 'append' });
+    expect(readdirSync(out).filter((entry) => entry.endsWith('partfile'))).toEqual(['.partfile']);
+    const found = [];
+    for await (const pair of readRecords(out)) found.push(pair);
+    expect(found).toEqual(records);
+    expect(await verify(out)).toMatchObject({ problems: [], records: records.length });
+  });
+
+  it('has columns that a later job follows', async () => {
+    const out = restoredOutput('three appends');
+    const warnings: string[] = [];
+    const onWarning = (message: string) => warnings.push(message);
+    await save([[null, { city: 'x', id: '4', item: 'y' }]], out, new CsvOutputFormat(), { mode: 'append', onWarning });
+    expect(readFileSync(join(out, (await listFiles(out))[3].path), 'utf8')).toBe('id,item,city\n4,y,x\n');
+    expect(warnings).toEqual([expect.stringContaining('UTF-8, not GBK')]);
   });
 
   it('has a MapFile whose index finds a key', async () => {

@@ -24,4 +24,4 @@ export function visibleFiles(directory: string): string[] {
 }
 
 /** Where an output keeps its state and its manifests. */
-export const METADATA = '.partfile/deeper/than/globs/reach';
+export const METADATA = '.partfile/.deeper/.than/.globs/.reach';

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { save, TextOutputFormat, verify, type SaveMode } from '../../../src/index.js';
+import { dropPartition, save, TextOutputFormat, verify, type SaveMode } from '../../../src/index.js';
 import { PARTFILE, PROJECT_ROOT } from '../../support/command.js';
 import { failureOf, startFaultProxy, stoppedServer, type Fault } from './servers.js';
 
@@ -59,7 +59,7 @@ export function remoteJobTests(store: Store): void {
     expect(await store.leftovers(directory)).toEqual([]);
     expect(await verify(store.urlOf(directory))).toMatchObject({ ok: true });
     return Object.entries(files)
-      .filter(([path]) => !path.startsWith('_'))
+      .filter(([path]) => !/^[_.]/.test(path))
       .flatMap(([path, bytes]) =>
         String(bytes)
           .match(/.+/g)!
@@ -69,7 +69,7 @@ export function remoteJobTests(store: Store): void {
   }
 
   describe('save', () => {
-    test('in all five modes', async () => {
+    test('in all the modes', async () => {
       const directory = newDirectory();
       const url = store.urlOf(directory);
       await write(url, 'error', ['10%3A02', '1'], ['a+b 北京', '2']);
@@ -81,6 +81,9 @@ export function remoteJobTests(store: Store): void {
       expect(await recordsIn(directory)).toEqual([...first, 'k=c c\t3']);
       await write(url, 'overwrite-partitions', ['c', '4'], ['d', '5']);
       expect(await recordsIn(directory)).toEqual([...first, 'k=c c\t4', 'k=d d\t5']);
+      await write(url, 'overwrite-files', ['c', '7']);
+      await dropPartition(store.urlOf(`${directory}/k=d`));
+      expect(await recordsIn(directory)).toEqual([...first, 'k=c c\t7']);
       await write(url, 'overwrite', ['d', '6']);
       expect(await recordsIn(directory)).toEqual(['k=d d\t6']);
     });
@@ -202,7 +205,7 @@ export function remoteJobTests(store: Store): void {
         attempt(job, '0', 'a\tduplicate\n'),
         attempt(job, '1', 'a\t2\n'),
       ]);
-      expect(Object.keys(await store.files(directory)).filter((path) => !path.startsWith('_'))).toEqual([]);
+      expect(Object.keys(await store.files(directory)).filter((path) => !/^[_.]/.test(path))).toEqual([]);
       for (let i = 0; i < 2; i++) await partfile(['job', 'commit', ...output, ...job, '--tasks', '2'], first + second);
       expect((await node([PARTFILE, 'write', ...output, ...job, '--task', '1'], 'late\n')).status).toBe(1);
       const doomed = await setUp();

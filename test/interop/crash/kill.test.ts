@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
 import { recover, verify } from '../../../src/index.js';
-import { readPage } from '../../support/markdown.js';
 import { temporaryDirectory } from '../../support/temporary.js';
 import { has, linesIn, MODES, write } from './support.js';
 
@@ -25,10 +24,9 @@ async function expectSound(out: string) {
 }
 
 it('leaves the old state or the new after SIGKILL at each rename and removal of a job', async () => {
-  let kills = 0;
   const sweep = async ({ mode, before, after }: (typeof MODES)[number]) => {
     const outcomes = new Set<string>();
-    for (let killAt = 1; ; killAt++, kills++) {
+    for (let killAt = 1; ; killAt++) {
       const out = join(temporaryDirectory(), 'out');
       if (before) await write(out, 'ab', 'old');
       const end = await launch({ out, mode, line: 'new', killAt }).end;
@@ -48,7 +46,6 @@ it('leaves the old state or the new after SIGKILL at each rename and removal of 
   };
   // Into an empty directory, mode ignore commits as mode error does.
   await Promise.all(MODES.filter(({ mode }) => mode !== 'ignore').map(sweep));
-  expect(readPage('docs/guarantees.md')).toContain(`${kills} at chosen steps, and ${TIMED_KILLS} at arbitrary moments`);
 });
 
 it('never mixes the jobs of two processes that overwrite each other and are killed at any moment', async () => {

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { WebHdfsFileSystem } from '../../../src/fs/webhdfs/index.js';
 import { readWholeFile, writeWholeFile } from '../../../src/fs/whole-files.js';
-import { save, TextOutputFormat } from '../../../src/index.js';
+import { compact, listFiles, save, TextOutputFormat } from '../../../src/index.js';
 import { fileSystemChecks } from '../../../src/testing/file-system-checks.js';
 import { remoteException } from '../../fs/support/fake-webhdfs.js';
 import { remoteJobTests } from '../../fs/support/remote-jobs.js';
@@ -44,6 +44,17 @@ test('HDFS refuses a user who may not write, and the old output stays', async ()
   const error = await failureOf(save([['new', 2]], url, new TextOutputFormat(), { mode: 'overwrite' }));
   expect([error.code, error.message]).toEqual(['ACCESS_DENIED', expect.stringContaining('user=guest, access=WRITE')]);
   expect(await hdfs.files('/owned')).toEqual(before);
+});
+
+test('a compacted file has the permissions of those that it replaces', async () => {
+  const url = `${hdfs.webhdfsUrl}/private`;
+  const permissions = { mode: 0o640, owner: 'etl', group: 'finance' };
+  for (const line of ['a', 'b']) await save([[null, line]], url, new TextOutputFormat(), { mode: 'append' });
+  for (const { path } of await listFiles(url)) await fs.setPermissions(`/private/${path}`, permissions);
+  await compact(url);
+  const files = await listFiles(url);
+  expect(files).toMatchObject([{ records: 2 }]);
+  expect(await fs.permissionsOf(`/private/${files[0].path}`)).toEqual(permissions);
 });
 
 test("names and bytes are those that Hadoop's own client sees", async () => {

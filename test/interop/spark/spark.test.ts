@@ -4,6 +4,7 @@ import { startHdfs, type Hdfs } from '../support/hdfs.js';
 import { helperTests } from './helper-cases.js';
 import { sparkReadsTests } from './spark-reads-cases.js';
 import { sparkWritesTests } from './spark-writes-cases.js';
+import { tableTests } from './table-cases.js';
 import { startSpark, type Spark } from './session.js';
 
 const running = {} as { spark: Spark; hdfs: Hdfs };
@@ -15,4 +16,5 @@ afterAll(() => Promise.all([running.spark?.stop(), running.hdfs?.stop()]));
 
 describe('the PySpark helper', () => helperTests(running));
 describe('Spark reads what partfile writes', () => sparkReadsTests(running));
+describe('Spark reads a table that jobs share', () => tableTests(running));
 describe('partfile reads what Spark writes', () => sparkWritesTests(running));

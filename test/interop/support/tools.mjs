@@ -14,6 +14,8 @@ export const HADOOP = [
   'at.yawk.lz4:lz4-java:1.10.4',
 ];
 export const PYSPARK = 'pyspark==4.1.4';
+export const DUCKDB = 'duckdb==2.0.1';
+export const PANDAS = 'pandas==3.1.2';
 
 function exec(program, args, remedy) {
   try {
