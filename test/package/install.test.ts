@@ -177,7 +177,8 @@ describe('on each line of Node', () => {
         return found.map((row) => ({ ...row, level_name: level_name.replace('__HIVE_DEFAULT_PARTITION__', '') }));
       });
       const sorted = (table: any[]) => table.map((row) => JSON.stringify(Object.entries(row).sort())).sort();
-      expect(sorted(written)).toEqual(sorted(parse(readFileSync(path), { columns: true, bom: true })));
+      const columns = (names: string[]) => names.map((it) => it.trim());
+      expect(sorted(written)).toEqual(sorted(parse(readFileSync(path), { columns, bom: true })));
       partfile('verify', out);
     });
 
