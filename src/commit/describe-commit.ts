@@ -12,8 +12,8 @@ import { planCommit, withReplacementsMarked, type Plan } from './plan.js';
 import { keepsOldFiles, type CommitOptions, type CommitResult, type OutputFile } from './stage.js';
 import type { JobRecord } from './staging.js';
 import { positionIn, readState, type State } from './state.js';
-import { warnOfDifferences } from './table-warnings.js';
-import { mergeTables, NO_SURVEY, survivingTables, tablesIn } from './tables.js';
+import { differenceWarner } from './table-warnings.js';
+import { NO_SURVEY, survivingTables, tablesAfter } from './tables.js';
 import type { Transaction } from './transaction.js';
 
 export interface CommitRequest extends CommitOptions {
@@ -61,11 +61,11 @@ export async function describeCommit(output: Output, request: CommitRequest): Pr
   const files = candidates.some(({ path, file }) => path !== file.path) ? await sortByPath(published) : published;
   const known = previous?.tables ?? (keepsOld && hadFiles ? survey?.tables : []);
   const kept = known && !extendsLog ? await survivingTables(known, carried.values()) : known;
-  const written = await tablesIn(files);
   const { enclosing, neighbouring } = survey ?? NO_SURVEY;
-  if (warn) await warnOfDifferences([...(kept ?? []), ...enclosing, ...neighbouring], written, warn);
+  const compare = warn && differenceWarner([...(kept ?? []), ...enclosing, ...neighbouring], warn);
+  const joined = await tablesAfter(kept ?? [], files, compare);
   if (warn && mode === 'overwrite-files') await old.warnOfLeftovers(carried, files, warn);
-  const tables = kept && mergeTables(kept, written);
+  const tables = kept && joined;
 
   const sequence = (stored?.last ?? 0) + 1;
   const committedAt = Math.max(Date.now(), (stored?.committedAt ?? 0) + 1);

@@ -1,7 +1,6 @@
 // What readers will get wrong because a job's files differ from the others of their table.
 import { nameOf, parentOf } from '../fs/paths.js';
 import type { Warn } from '../warnings.js';
-import { forEachPaced } from './pace.js';
 import type { TableRecord } from './tables.js';
 
 /** What stands for the charset of another program's file whose bytes are not UTF-8. */
@@ -12,20 +11,18 @@ const ONLY_PARTITIONS = /^(?:[^/]+=\/)*[^/]*$/;
 /** A difference in words, and what to do about it. */
 type Difference = readonly [what: string, remedy: string];
 
-/** Warns of each way in which the written tables differ from the earlier ones, or from each other. */
-export async function warnOfDifferences(
+/** Gives a function that warns of each way in which a written table differs from an earlier one, or from its `first` file. */
+export function differenceWarner(
   earlier: readonly TableRecord[],
-  written: readonly TableRecord[],
   warn: Warn,
-): Promise<void> {
-  const firstOfName = new Map(earlier.toReversed().map((table) => [table.name, table]));
-  await forEachPaced(written, (table) => {
-    const same = firstOfName.get(table.name);
-    if (!same) firstOfName.set(table.name, table);
+): (table: TableRecord, first: TableRecord | undefined) => void {
+  const byName = new Map(earlier.toReversed().map((table) => [table.name, table]));
+  return (table, first) => {
+    const same = byName.get(table.name) ?? first;
     const [other, differences] = same ? [same, differencesWithin(table, same)] : differencesFromKin(table, earlier);
     for (const [what, remedy] of differences)
       warn(`${table.path} differs from ${other!.path}: ${what}. ${remedy}`, what);
-  });
+  };
 }
 
 function differencesWithin(table: TableRecord, other: TableRecord): Difference[] {

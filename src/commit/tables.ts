@@ -7,6 +7,8 @@ import { forEachPaced } from './pace.js';
 
 /** An output with free paths may have a table for each directory. Only the latest are remembered. */
 export const MOST_TABLES = 64;
+/** A job may write 100,000 such tables, so a commit keeps only this many at a time to compare its files with. */
+const MOST_COMPARED = 256;
 
 /** What the files of one table must share to be read together. */
 export interface TableRecord {
@@ -70,22 +72,6 @@ export function tableRecordOf(file: FileFacts & FileName): TableRecord {
   return { name: tableNameOf(file), path: file.path, settings, columns: file.columns };
 }
 
-/** A record for each table of the files, and a further one wherever a file differs from the one before it. */
-export async function tablesIn(files: Iterable<FileFacts & FileName>): Promise<TableRecord[]> {
-  const tables: TableRecord[] = [];
-  const latest = new Map<string, FileFacts>();
-  await forEachPaced(files, (file) => {
-    if (!belongsToTable(file)) return;
-    const name = tableNameOf(file);
-    const before = latest.get(name);
-    latest.set(name, file);
-    const isAlike =
-      before?.layout === file.layout && before.columns === file.columns && before.charset === file.charset;
-    if (!isAlike) tables.push(tableRecordOf(file));
-  });
-  return tables;
-}
-
 /** Those of the tables that still have a file among `entries`. */
 export async function survivingTables(
   tables: readonly TableRecord[],
@@ -98,13 +84,33 @@ export async function survivingTables(
   return tables.filter(({ name }) => !unseen.has(name));
 }
 
-/** The list to store. A table keeps the record of its first files, and moves to the end when it is written to. */
-export function mergeTables(earlier: readonly TableRecord[], written: readonly TableRecord[]): TableRecord[] {
-  const tables = new Map(earlier.map((table) => [table.name, table]));
-  for (const table of written) {
-    const first = tables.get(table.name) ?? table;
-    tables.delete(table.name);
-    tables.set(table.name, first);
-  }
-  return [...tables.values()].slice(-MOST_TABLES);
+/**
+ * The list to store once `files` have joined the earlier tables. A table keeps the record of its first files, and moves
+ * to the end when it is written to. `visit` gets a record for each table of the files, and a further one wherever a
+ * file differs from the one before it.
+ */
+export async function tablesAfter(
+  earlier: readonly TableRecord[],
+  files: Iterable<FileFacts & FileName>,
+  visit?: (table: TableRecord, first: TableRecord | undefined) => void,
+): Promise<TableRecord[]> {
+  const stored = new Map(earlier.map((table) => [table.name, table]));
+  const written = new Map<string, { first: TableRecord; latest: FileFacts }>();
+  await forEachPaced(files, (file) => {
+    if (!belongsToTable(file)) return;
+    const known = written.get(tableNameOf(file));
+    if (known && areStoredAlike(file, known.latest)) return;
+    const table = tableRecordOf(file);
+    visit?.(table, known?.first);
+    if (written.size === MOST_COMPARED)
+      for (const name of [...written.keys()].slice(0, -MOST_TABLES)) written.delete(name);
+    written.delete(table.name);
+    written.set(table.name, { first: known?.first ?? table, latest: file });
+  });
+  const untouched = earlier.filter(({ name }) => !written.has(name));
+  return [...untouched, ...Array.from(written, ([name, { first }]) => stored.get(name) ?? first)].slice(-MOST_TABLES);
+}
+
+function areStoredAlike(file: FileFacts, other: FileFacts): boolean {
+  return file.layout === other.layout && file.columns === other.columns && file.charset === other.charset;
 }

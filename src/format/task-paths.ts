@@ -87,7 +87,7 @@ export class TaskPaths<K, V> {
     const name = this.#series ?? withoutJobId(this.#storedName(path));
     const series = this.#isKeyed || this.#series !== undefined || !this.#usesLeaf ? name : withoutTaskNumber(name);
     const file = { path: paths[0] };
-    return [series === seriesOf(file, this.#isKeyed) ? file : { ...file, series }];
+    return [series === seriesOf(file, this.#isKeyed) ? file : { path: file.path, series }];
   }
 
   get #usesLeaf(): boolean {

@@ -130,10 +130,10 @@ export class TaskWriter<K, V> implements RecordWriter<K, V>, Router<K, V> {
   #openFile(route: Route, index: number | undefined): FileWriter<K, V> {
     const names = this.#paths.filesOf(route, index);
     const [name] = names;
-    const describeMain = (): FileFacts => this.#factsOf(name, file);
-    const sinks = names.map(({ path }, i) =>
-      this.#services.createFile(path, i === 0 ? describeMain : () => this.#factsOf({ path }), route.mayBeRenamed),
-    );
+    const sinks = [this.#services.createFile(name.path, () => this.#factsOf(name, file), route.mayBeRenamed)];
+    for (const member of names.slice(1)) {
+      sinks.push(this.#services.createFile(member.path, () => this.#factsOf(member), route.mayBeRenamed));
+    }
     const file: FileWriter<K, V> = openFile(this.#format, sinks, this.#files, name);
     return file;
   }

@@ -66,11 +66,7 @@ export class EncodedOutput implements RecordOutput {
 
   writeText(text: string): void {
     if (typeof text !== 'string') throw wrongType('writeText', 'a string', text);
-    if (this.#heldBack !== undefined) [text, this.#heldBack] = [this.#heldBack + text, undefined];
-    if (text.length > 0 && (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800) {
-      [text, this.#heldBack] = [text.slice(0, -1), text.slice(-1)];
-    }
-    this.#encodeText(text);
+    this.#encodeText(this.#heldBack === undefined && !endsInHalfPair(text) ? text : this.#wholeCharactersOf(text));
   }
 
   /** Ends a run of text, so that half a surrogate pair at its end counts as unmappable. */
@@ -156,6 +152,13 @@ export class EncodedOutput implements RecordOutput {
     this.#settings.warn(message);
   }
 
+  /** Puts the half of a pair that was held back before the text, and holds back a half at its end. */
+  #wholeCharactersOf(piece: string): string {
+    const text = (this.#heldBack ?? '') + piece;
+    this.#heldBack = endsInHalfPair(text) ? text.slice(-1) : undefined;
+    return this.#heldBack === undefined ? text : text.slice(0, -1);
+  }
+
   #encodeText(text: string): void {
     const { encoder, substitute } = this.#encoding;
     const target = this.#target();
@@ -205,6 +208,10 @@ function checkRange(method: string, bytes: Uint8Array, start: number, end: numbe
   throw new PartfileError('INVALID_RECORD', `${method} got the range ${start} to ${end} of ${bytes.length} bytes`, {
     remedy: 'Give a start and an end that lie within the array.',
   });
+}
+
+function endsInHalfPair(text: string): boolean {
+  return text.length > 0 && (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
 }
 
 function wrongType(method: string, wanted: string, given: unknown): PartfileError {

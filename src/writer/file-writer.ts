@@ -125,7 +125,7 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
 
   #endText(): void {
     if (this.#out.members === undefined) this.#out.endText();
-    else for (const member of this.#out.members.values()) member.endText();
+    else this.#out.members.forEach((member) => member.endText());
   }
 
   #finishLater(waiting: Promise<void>, record: [K, V]): Promise<void> {
@@ -166,10 +166,11 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
     } catch (error) {
       throw this.#settings.latch.trip(error);
     }
-    if (this.#out.members === undefined) return this.#out.buffer.accept();
-    let size = 0;
-    for (const member of this.#out.members.values()) size += member.buffer.accept();
-    return size;
+    return this.#out.members === undefined ? this.#out.buffer.accept() : this.#acceptMembers();
+  }
+
+  #acceptMembers(): number {
+    return this.#outputs().reduce((size, { buffer }) => size + buffer.accept(), 0);
   }
 
   #retract(): void {

@@ -166,11 +166,12 @@ export class LineRecordWriter<K = unknown, V = unknown> implements RecordWriter<
   #writeRow(row: Row, role: string): void {
     const mayChange = this.#options.lineBreaks === 'escape' || this.#unusualEnding !== undefined;
     const isCopied = !this.#guardsLines || (!mayChange && row.syntax !== 'csv');
-    if (row.end >= 0) {
-      if (isCopied) this.#out.writeUtf8(row.bytes, row.start, row.end);
-      else this.#writeText(row.bytes.toString('utf8', row.start, row.end), role);
-      return;
-    }
+    if (row.end < 0) this.#joinFields(row, role, isCopied);
+    else if (isCopied) this.#out.writeUtf8(row.bytes, row.start, row.end);
+    else this.#writeText(row.bytes.toString('utf8', row.start, row.end), role);
+  }
+
+  #joinFields(row: Row, role: string, isCopied: boolean): void {
     const isFromLines = row.syntax === 'lines';
     const joiner = this.#options.separator ?? (isFromLines ? row.delimiter : '\t');
     const mayHoldJoiner = joiner !== '' && !(isFromLines && joiner === row.delimiter && joiner.length === 1);

@@ -71,6 +71,21 @@ describe('a warning', () => {
   });
 });
 
+it('remembers the latest tables of a job that wrote hundreds', async () => {
+  const fileSystem = new StrictFileSystem();
+  const format = new CsvOutputFormat({ path: '{k}/{part}' });
+  const keys = Array.from({ length: 600 }, (_, index) => `t${1000 + index}`);
+  await save(keyless(...keys.map((k) => ({ k, a: 1 }))), '/out', format, { fileSystem });
+  const warnings: string[] = [];
+  const onWarning = (message: string) => warnings.push(message);
+  const records = keyless({ k: keys.at(-65), b: 1 }, { k: keys.at(-64), c: 1 }, { k: keys.at(-1), d: 1 });
+  await save(records, '/out', format, { fileSystem, mode: 'append', onWarning });
+  expect(warnings).toEqual([
+    expect.stringMatching(/from t1536\/part-00000: its columns are k, c, not k, a/),
+    expect.stringMatching(/from t1599\/part-00000: its columns are k, d, not k, a/),
+  ]);
+});
+
 it('reads appends in the order of their commits, not of their starts', async () => {
   const fileSystem = new StrictFileSystem();
   const jobs = [];
