@@ -5,6 +5,11 @@ export function isSurrogate(codePoint: number): boolean {
   return codePoint >= 0xd800 && codePoint <= 0xdfff;
 }
 
+/** Whether the text ends with the first half of a surrogate pair. */
+export function endsInHalfPair(text: string): boolean {
+  return text.length > 0 && (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
+}
+
 /** The length in UTF-8. */
 export function utf8Length(codePoint: number): number {
   return codePoint < 0x80 ? 1 : codePoint < 0x800 ? 2 : codePoint < 0x10000 ? 3 : 4;

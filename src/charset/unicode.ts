@@ -1,6 +1,6 @@
 import { BuiltInCharset } from './built-in.js';
 import type { CharsetDecoder } from './charset.js';
-import { isSurrogate, utf8CodePointAt } from './code-points.js';
+import { endsInHalfPair, isSurrogate, utf8CodePointAt } from './code-points.js';
 import { putCodePoint, StrictDecoder, textOfUnits, unitScratch, type Scanned } from './decoding.js';
 import { sequenceLength } from './utf8.js';
 
@@ -74,7 +74,7 @@ function utf16UnitsOf(codePoint: number): number[] {
 function scanUtf16(bytes: Buffer, start: number, littleEndian: boolean): Scanned {
   const units = bytes.subarray(start, bytes.length - (bytes.length % 2));
   let text = (littleEndian ? units : Buffer.from(units).swap16()).toString('utf16le');
-  if ((text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800) text = text.slice(0, -1);
+  if (endsInHalfPair(text)) text = text.slice(0, -1);
   const fault = text.isWellFormed() ? -1 : text.search(/\p{Surrogate}/u);
   if (fault >= 0) text = text.slice(0, fault);
   return { text, end: start + text.length * 2, faultLength: fault >= 0 ? 2 : 0 };

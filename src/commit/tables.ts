@@ -46,7 +46,7 @@ export function belongsToTable({ output, records, columns }: FileFacts): boolean
   return output !== REJECTED && (records > 0 || columns !== undefined);
 }
 
-export function tableRecordOf(file: FileFacts & FileName): TableRecord {
+export function tableRecordOf(file: FileFacts & FileName, name: string = tableNameOf(file)): TableRecord {
   const {
     format,
     delimiter,
@@ -69,7 +69,7 @@ export function tableRecordOf(file: FileFacts & FileName): TableRecord {
     'key class': keyClass as string | undefined,
     'value class': valueClass as string | undefined,
   };
-  return { name: tableNameOf(file), path: file.path, settings, columns: file.columns };
+  return { name, path: file.path, settings, columns: file.columns };
 }
 
 /** Those of the tables that still have a file among `entries`. */
@@ -98,14 +98,15 @@ export async function tablesAfter(
   const written = new Map<string, { first: TableRecord; latest: FileFacts }>();
   await forEachPaced(files, (file) => {
     if (!belongsToTable(file)) return;
-    const known = written.get(tableNameOf(file));
+    const name = tableNameOf(file);
+    const known = written.get(name);
     if (known && areStoredAlike(file, known.latest)) return;
-    const table = tableRecordOf(file);
+    const table = tableRecordOf(file, name);
     visit?.(table, known?.first);
     if (written.size === MOST_COMPARED)
-      for (const name of [...written.keys()].slice(0, -MOST_TABLES)) written.delete(name);
-    written.delete(table.name);
-    written.set(table.name, { first: known?.first ?? table, latest: file });
+      for (const old of [...written.keys()].slice(0, -MOST_TABLES)) written.delete(old);
+    written.delete(name);
+    written.set(name, { first: known?.first ?? table, latest: file });
   });
   const untouched = earlier.filter(({ name }) => !written.has(name));
   return [...untouched, ...Array.from(written, ([name, { first }]) => stored.get(name) ?? first)].slice(-MOST_TABLES);

@@ -1,5 +1,6 @@
 import { ByteBuffer } from '../bytes/byte-buffer.js';
 import type { ByteSink } from '../bytes/sink.js';
+import { endsInHalfPair } from '../charset/code-points.js';
 import { isUnicode } from '../charset/registry.js';
 import { PartfileError } from '../errors.js';
 import type { FileName } from '../file-layout.js';
@@ -208,10 +209,6 @@ function checkRange(method: string, bytes: Uint8Array, start: number, end: numbe
   throw new PartfileError('INVALID_RECORD', `${method} got the range ${start} to ${end} of ${bytes.length} bytes`, {
     remedy: 'Give a start and an end that lie within the array.',
   });
-}
-
-function endsInHalfPair(text: string): boolean {
-  return text.length > 0 && (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
 }
 
 function wrongType(method: string, wanted: string, given: unknown): PartfileError {

@@ -170,7 +170,9 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
   }
 
   #acceptMembers(): number {
-    return this.#outputs().reduce((size, { buffer }) => size + buffer.accept(), 0);
+    let size = 0;
+    for (const member of this.#out.members!.values()) size += member.buffer.accept();
+    return size;
   }
 
   #retract(): void {
