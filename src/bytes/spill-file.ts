@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync, unlinkSync, write } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { PartfileError, toPartfileError } from '../errors.js';
+import { PartfileError, toPartfileError } from '../base/errors.js';
 
 const PAGE_SIZE = 1 << 20;
 const writeAt = promisify(write);

@@ -1,4 +1,4 @@
-import { PartfileError } from '../errors.js';
+import { PartfileError } from '../base/errors.js';
 import type { Charset, Substitute } from './charset.js';
 
 export function isSurrogate(codePoint: number): boolean {

@@ -1,4 +1,4 @@
-import { loadModule } from '../load.js';
+import { loadModule } from '../base/load.js';
 import type { Pairs } from './table-encoder.js';
 
 /**

@@ -1,4 +1,4 @@
-import { PartfileError, toPartfileError } from '../errors.js';
+import { PartfileError, toPartfileError } from '../base/errors.js';
 import type { Charset } from './charset.js';
 import { codePointName } from './code-points.js';
 

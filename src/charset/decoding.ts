@@ -1,4 +1,4 @@
-import { PartfileError } from '../errors.js';
+import { PartfileError } from '../base/errors.js';
 import type { CharsetDecoder } from './charset.js';
 
 const NO_BYTES: Buffer = Buffer.alloc(0);

@@ -1,4 +1,4 @@
-import { loadModule } from '../load.js';
+import { loadModule } from '../base/load.js';
 import { bytesOfCode, UNDEFINED, type CodeTable } from './code-table.js';
 import { TableCharset } from './table-charset.js';
 

@@ -1,5 +1,5 @@
-import { PartfileError } from '../errors.js';
-import { suggestName } from '../suggest.js';
+import { PartfileError } from '../base/errors.js';
+import { suggestName } from '../base/suggest.js';
 import { BuiltInCharset } from './built-in.js';
 import { aliasesOf, charsetNames, findCharset, keyOf, UTF_8 } from './catalog.js';
 import type { Charset, Encoder } from './charset.js';

@@ -1,4 +1,4 @@
-import { loadModule } from '../load.js';
+import { loadModule } from '../base/load.js';
 import type { Corrections } from './code-table.js';
 
 /** A charset as a table of iconv-lite, and what it takes to make that Java's. */

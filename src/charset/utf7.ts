@@ -1,5 +1,5 @@
 import type * as Iconv from 'iconv-lite';
-import { loadModule } from '../load.js';
+import { loadModule } from '../base/load.js';
 import { BuiltInCharset } from './built-in.js';
 import type { CharsetDecoder, Encoder } from './charset.js';
 import { isSurrogate, withoutLoneSurrogates } from './code-points.js';

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
-import { PartfileError } from '../errors.js';
-import { nearMatch, suggestName } from '../suggest.js';
+import { PartfileError } from '../base/errors.js';
+import { nearMatch, suggestName } from '../base/suggest.js';
 import type { Command } from './commands.js';
 import type { Flag } from './flags.js';
 

@@ -1,8 +1,8 @@
-import { withRecords } from '../read/inputs.js';
-import { openInput } from '../read/open-input.js';
-import { TextJoiner } from '../read/text-joiner.js';
-import { warnOnce } from '../warnings.js';
-import { sinkOver } from '../writer/stream-sinks.js';
+import { withRecords } from '../tools/find/find-inputs.js';
+import { openInput } from '../tools/open-input.js';
+import { TextJoiner } from '../tools/join/text-joiner.js';
+import { warnOnce } from '../base/warnings.js';
+import { sinkOver } from '../file/stream-sinks.js';
 import type { Arguments } from './arguments.js';
 import { inputOptionsFrom, inputsFrom } from './inputs.js';
 import { onWarning, standardOutput } from './terminal.js';

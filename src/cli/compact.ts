@@ -1,6 +1,6 @@
 import type { Codec } from '../codec/codec.js';
 import { resolveCodec } from '../codec/registry.js';
-import { compact as compactFiles } from '../read/compact.js';
+import { compact as compactFiles } from '../tools/join/compact.js';
 import type { Arguments } from './arguments.js';
 import { nameOrPlugin } from './plugins.js';
 import { watchSignals } from './signals.js';

@@ -1,4 +1,4 @@
-import { dropPartition } from '../job/drop.js';
+import { dropPartition } from '../tools/drop.js';
 import type { Arguments } from './arguments.js';
 import { watchSignals } from './signals.js';
 import { counted, onWarning, printLines, report } from './terminal.js';

@@ -2,8 +2,8 @@
 import { createReadStream, fstatSync } from 'node:fs';
 import type { Charset } from '../charset/charset.js';
 import type { Codec } from '../codec/codec.js';
-import { findInputs, type InputFile } from '../read/inputs.js';
-import { checkInputOptions, type InputFormat, type InputOptions } from '../read/read-options.js';
+import { findInputs, type InputFile } from '../tools/find/find-inputs.js';
+import { checkInputOptions, type InputFormat, type InputOptions } from '../input/input-options.js';
 import { usageError, type Arguments } from './arguments.js';
 import { nameOrPlugin } from './plugins.js';
 import { isTerminal, notice } from './terminal.js';

@@ -1,7 +1,7 @@
 // The driver's side of a job whose tasks run elsewhere.
 import { text } from 'node:stream/consumers';
-import type { SaveMode, TaskReceipt } from '../commit/stage.js';
-import { PartfileError } from '../errors.js';
+import type { SaveMode, TaskReceipt } from '../commit/committer.js';
+import { PartfileError } from '../base/errors.js';
 import { abortJob, commitJob, setupJob } from '../job/distributed.js';
 import type { Arguments } from './arguments.js';
 import { readStandardInput } from './inputs.js';

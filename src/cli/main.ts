@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { hasCode, PartfileError } from '../errors.js';
-import { suggestName } from '../suggest.js';
+import { hasCode, PartfileError } from '../base/errors.js';
+import { suggestName } from '../base/suggest.js';
 import { Arguments, asksForHelp, usageError } from './arguments.js';
 import { COMMANDS } from './commands.js';
 import { withoutCredentials } from './credentials.js';

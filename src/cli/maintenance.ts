@@ -1,4 +1,4 @@
-import { recover as recoverOutput, verify as verifyOutput } from '../job/maintenance.js';
+import { recover as recoverOutput, verify as verifyOutput } from '../tools/maintenance.js';
 import type { Arguments } from './arguments.js';
 import { counted, printLines, report, sized } from './terminal.js';
 

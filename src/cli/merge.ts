@@ -1,4 +1,4 @@
-import { merge as mergeFiles } from '../read/merge.js';
+import { merge as mergeFiles } from '../tools/join/merge.js';
 import type { Arguments } from './arguments.js';
 import { inputOptionsFrom } from './inputs.js';
 import { encodingFrom } from './plugins.js';

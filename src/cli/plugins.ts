@@ -4,8 +4,8 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Charset } from '../charset/charset.js';
 import type { Codec } from '../codec/codec.js';
-import { toPartfileError } from '../errors.js';
-import type { FormatOptions } from '../format/format-options.js';
+import { toPartfileError } from '../base/errors.js';
+import type { FormatOptions } from '../kit/format-options.js';
 import { usageError, type Arguments } from './arguments.js';
 
 export function namesModule(text: string): boolean {

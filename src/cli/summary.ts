@@ -1,4 +1,4 @@
-import { REJECTED } from '../commit/layout.js';
+import { REJECTED } from '../commit/reserved-paths.js';
 import type { JobReport } from '../job/report.js';
 import { counted, replacements, sized } from './terminal.js';
 

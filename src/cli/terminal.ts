@@ -1,8 +1,8 @@
 // Results go to standard output, and all else to standard error.
 import { fstatSync, writeSync } from 'node:fs';
 import type * as Tty from 'node:tty';
-import { toPartfileError } from '../errors.js';
-import { loadModule } from '../load.js';
+import { toPartfileError } from '../base/errors.js';
+import { loadModule } from '../base/load.js';
 import type { Arguments } from './arguments.js';
 
 const CLEAR_LINE = '\r\x1b[K';

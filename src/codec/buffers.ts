@@ -1,6 +1,6 @@
 import { constants } from 'node:buffer';
-import { PartfileError } from '../errors.js';
-import { checkCount } from '../options.js';
+import { PartfileError } from '../base/errors.js';
+import { checkCount } from '../base/options.js';
 import type { Codec } from './codec.js';
 import { asBuffer } from './parser.js';
 import { resolveCodec, resolveLevel } from './registry.js';

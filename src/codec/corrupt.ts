@@ -1,4 +1,4 @@
-import { PartfileError } from '../errors.js';
+import { PartfileError } from '../base/errors.js';
 
 /** The error for compressed data that cannot be decoded. The reader adds the path. */
 export function corrupt(format: string, fault: string, cause?: unknown): PartfileError {

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Xxhash from '@node-rs/xxhash';
-import { PartfileError } from '../errors.js';
-import { loadModule } from '../load.js';
+import { PartfileError } from '../base/errors.js';
+import { loadModule } from '../base/load.js';
 
 function orMissing<T>(name: string, load: () => T): T {
   try {

@@ -1,6 +1,6 @@
 // Hadoop's framing for Snappy and LZ4. A block is its decoded size and then chunks, each its own size and its bytes;
 // sizes are big-endian int32. There is no magic number and no checksum, and a block of size 0 ends Hadoop's reading.
-import { hasCode } from '../errors.js';
+import { hasCode } from '../base/errors.js';
 import type { BlockEncoder, Codec } from './codec.js';
 import { asBuffer, Input, MOST_AT_ONCE, parseAtOnce, parseStream, type Parsing } from './parser.js';
 import { compressFramed, encodeInPieces, type Compressed, type RawCompressor } from './pieces.js';

@@ -1,5 +1,5 @@
 import type * as Zlib from 'node:zlib';
-import { loadOptionalModule } from '../load.js';
+import { loadOptionalModule } from '../base/load.js';
 import { adler32 } from './adler32.js';
 import { asBuffer, MOST_AT_ONCE } from './parser.js';
 import { zlib } from './zlib-decode.js';

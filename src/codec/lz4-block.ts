@@ -1,5 +1,5 @@
 import type * as Napi from 'lz4-napi';
-import { loadOptionalModule } from '../load.js';
+import { loadOptionalModule } from '../base/load.js';
 import { loadDependency } from './dependencies.js';
 import { asBuffer } from './parser.js';
 import type { RawCompressor } from './pieces.js';

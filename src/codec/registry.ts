@@ -1,5 +1,5 @@
-import { PartfileError } from '../errors.js';
-import { suggestName } from '../suggest.js';
+import { PartfileError } from '../base/errors.js';
+import { suggestName } from '../base/suggest.js';
 import { bzip2 } from './bzip2.js';
 import type { Codec } from './codec.js';
 import { deflate } from './deflate.js';

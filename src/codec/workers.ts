@@ -1,7 +1,7 @@
 import type * as Os from 'node:os';
 import type * as Threads from 'node:worker_threads';
-import { toPartfileError } from '../errors.js';
-import { loadModule } from '../load.js';
+import { toPartfileError } from '../base/errors.js';
+import { loadModule } from '../base/load.js';
 
 /**
  * Source text that evaluates to `(bytes, level) => Uint8Array | Promise<Uint8Array>`, with `require` in scope. Being

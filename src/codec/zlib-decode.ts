@@ -1,5 +1,5 @@
 import type * as Zlib from 'node:zlib';
-import { loadModule } from '../load.js';
+import { loadModule } from '../base/load.js';
 import { corrupt, corruptBecause, CUT_SHORT } from './corrupt.js';
 
 type Engine = Zlib.Gunzip | Zlib.Inflate;

@@ -1,8 +1,8 @@
-import { hasCode, PartfileError, unlessFailing } from '../errors.js';
+import { hasCode, PartfileError, unlessFailing } from '../base/errors.js';
 import type { DirectoryEntry, FileStatus, FileSystem } from '../fs/file-system.js';
 import type { Location } from '../fs/location.js';
 import { joinPath, parentOf } from '../fs/paths.js';
-import { forEachLimited } from './pace.js';
+import { forEachLimited } from '../base/pool.js';
 
 const WIDEST = 16;
 

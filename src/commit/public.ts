@@ -1,5 +1,5 @@
-export type { FileFacts, FileLayout } from '../file-layout.js';
-export type { Manifest } from './manifest.js';
-export type { RecoveryResult } from './recover.js';
-export type { OutputFile, SaveMode, TaskReceipt } from './stage.js';
-export type { VerifyProblem, VerifyResult } from './verify.js';
+export type { FileFacts, FileLayout } from '../record/file-facts.js';
+export type { Manifest } from './manifest/read-manifest.js';
+export type { RecoveryResult } from './publish/recover.js';
+export type { OutputFile, SaveMode, TaskReceipt } from './committer.js';
+export type { VerifyProblem, VerifyResult } from './manifest/verify.js';

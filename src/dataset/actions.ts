@@ -1,6 +1,6 @@
-import { PartfileError } from '../errors.js';
-import { kindOf } from '../path/describe.js';
-import { isThenable } from '../thenable.js';
+import { PartfileError } from '../base/errors.js';
+import { kindOf } from '../base/describe.js';
+import { isThenable } from '../base/thenable.js';
 import { asPair, atOnce, Refusal, Site } from './blame.js';
 import { closing, drain, DRY, type Cursor, type Dry } from './cursor.js';
 import { newOrigin, type Pair, type Partitions, type Plan } from './plan.js';

@@ -1,6 +1,6 @@
-import { PartfileError } from '../errors.js';
-import { checkCount } from '../options.js';
-import { kindOf } from '../path/describe.js';
+import { PartfileError } from '../base/errors.js';
+import { checkCount } from '../base/options.js';
+import { kindOf } from '../base/describe.js';
 
 // Each check returns what it was given, so that a mistake shows where the operator is called and not in an action.
 

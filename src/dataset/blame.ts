@@ -1,6 +1,6 @@
-import { abortedBy, PartfileError } from '../errors.js';
-import { kindOf } from '../path/describe.js';
-import { isThenable } from '../thenable.js';
+import { abortedBy, PartfileError } from '../base/errors.js';
+import { kindOf } from '../base/describe.js';
+import { isThenable } from '../base/thenable.js';
 import type { Origin, Pair } from './plan.js';
 import type { Run } from './run.js';
 

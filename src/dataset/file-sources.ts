@@ -1,11 +1,11 @@
 import type { Charset } from '../charset/charset.js';
 import type { Codec } from '../codec/codec.js';
 import type { FileSystem } from '../fs/file-system.js';
-import { checkOptionNames } from '../options.js';
-import { findInputs, type InputFile } from '../read/inputs.js';
-import { readLines } from '../read/lines.js';
-import { checkInputOptions } from '../read/read-options.js';
-import { openSequence, type SequenceDecoding } from '../read/sequence/open-sequence.js';
+import { checkOptionNames } from '../base/options.js';
+import { findInputs, type InputFile } from '../tools/find/find-inputs.js';
+import { readLines } from '../input/lines.js';
+import { checkInputOptions } from '../input/input-options.js';
+import { openSequence, type SequenceDecoding } from '../formats/sequence/read/open-sequence.js';
 import { wrongArgument } from './arguments.js';
 import { BatchCursor } from './batch-cursor.js';
 import { Dataset } from './dataset.js';

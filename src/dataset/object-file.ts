@@ -1,10 +1,10 @@
 import { ByteBuffer } from '../bytes/byte-buffer.js';
-import { PartfileError, withDetails } from '../errors.js';
-import { SequenceFileOutputFormat } from '../format/sequence/sequence-file-output-format.js';
-import { SEQUENCE_OPTION_NAMES, type SequenceFileOptions } from '../format/sequence/sequence-options.js';
-import type { Writable } from '../format/sequence/writable.js';
-import { WRITABLES } from '../format/sequence/writables.js';
-import type { OpenSequence } from '../read/sequence/open-sequence.js';
+import { PartfileError, withDetails } from '../base/errors.js';
+import { SequenceFileOutputFormat } from '../formats/sequence/sequence-file-output-format.js';
+import { SEQUENCE_OPTION_NAMES, type SequenceFileOptions } from '../formats/sequence/sequence-options.js';
+import type { Writable } from '../formats/sequence/writables/writable.js';
+import { WRITABLES } from '../formats/sequence/writables/built-in.js';
+import type { OpenSequence } from '../formats/sequence/read/open-sequence.js';
 import { Refusal } from './blame.js';
 import type { Saving } from './saves.js';
 import { ValueReader, writeValue } from './values/encoding.js';

@@ -1,4 +1,4 @@
-import { PartfileError } from '../errors.js';
+import { PartfileError } from '../base/errors.js';
 import { closing, DRY, type Cursor, type Dry } from './cursor.js';
 import { newOrigin, type Plan } from './plan.js';
 import { isSamePlacement } from './shuffle/placement.js';

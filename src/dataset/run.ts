@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DEFAULT_MEMORY_BUDGET } from '../bytes/budget.js';
-import { abortedBy, PartfileError } from '../errors.js';
+import { abortedBy, PartfileError } from '../base/errors.js';
 import { checkResourceOptions } from '../job/job-options.js';
-import { checkOptionNames } from '../options.js';
+import { checkOptionNames } from '../base/options.js';
 import { closing } from './cursor.js';
 import type { Partitions, Plan } from './plan.js';
 import { Workspace } from './shuffle/workspace.js';

@@ -1,13 +1,13 @@
-import type { FileOutputFormat } from '../format/file-output-format.js';
-import { TextOutputFormat, type TextFormatOptions } from '../format/text-output-format.js';
+import type { FileOutputFormat } from '../kit/file-output-format.js';
+import { TextOutputFormat, type TextFormatOptions } from '../formats/text/text-output-format.js';
 import { JOB_OPTION_NAMES, type JobOptions } from '../job/job-options.js';
 import { openSingleFormatJob, type Job } from '../job/job.js';
 import type { JobReport } from '../job/report.js';
 import type { Task } from '../job/task.js';
-import { checkOptionNames } from '../options.js';
-import { kindOf } from '../path/describe.js';
+import { checkOptionNames } from '../base/options.js';
+import { kindOf } from '../base/describe.js';
 import { checkLineOptions } from '../writer/line-writer.js';
-import { textOf, type Serializer } from '../writer/serialize.js';
+import { textOf, type Serializer } from '../record/text-of.js';
 import { splitOptions } from './arguments.js';
 import { asPair, Refusal, Site } from './blame.js';
 import { drain } from './cursor.js';

@@ -1,4 +1,4 @@
-import { toPartfileError } from '../errors.js';
+import { toPartfileError } from '../base/errors.js';
 import { aFunction, aPartitionCount, wrongArgument } from './arguments.js';
 import { Site } from './blame.js';
 import { Dataset, type AnyElement } from './dataset.js';

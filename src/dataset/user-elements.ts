@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { kindOf } from '../path/describe.js';
+import { kindOf } from '../base/describe.js';
 import { Refusal, type Site } from './blame.js';
 import { DRY, type Cursor, type Dry } from './cursor.js';
 import type { Run } from './run.js';

@@ -1,5 +1,5 @@
 // The failures that every file system shares, so that all of them use the same codes and words.
-import { PartfileError } from '../errors.js';
+import { PartfileError } from '../base/errors.js';
 
 export function notFound(path: string, cause?: unknown): PartfileError {
   return new PartfileError('NOT_FOUND', 'no such file or directory', { path, cause, remedy: 'Check the path.' });

@@ -58,6 +58,8 @@ export interface FileSystem {
    * A missing path is no error. A directory that is not empty, without `recursive`, is `ALREADY_EXISTS`.
    */
   remove(path: string, options?: { recursive?: boolean }): Promise<void>;
+  /** As `read`, for the bytes from `start` up to `end` or the file's end. Without it, those before are read and dropped. */
+  readRange?(path: string, start: number, end?: number): AsyncIterable<Uint8Array>;
   /** Makes the names in a directory survive a power cut. Absent where they always do. */
   syncDirectory?(path: string): Promise<void>;
   /** Cuts a file back to `size` bytes. Without it, a failed append to a user's file cannot be undone. */

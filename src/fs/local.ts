@@ -1,7 +1,7 @@
 // Plain descriptors and callbacks: a FileHandle costs several times as much, and a job may create 100,000 files.
 import fs from 'node:fs';
 import { dirname, sep } from 'node:path';
-import { hasCode } from '../errors.js';
+import { hasCode } from '../base/errors.js';
 import { fileClosed, notADirectory } from './failures.js';
 import type { DirectoryEntry, FileStatus, FileSystem, Permissions, WritableFile } from './file-system.js';
 import { readLocal } from './local-read.js';

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { PartfileError } from '../errors.js';
+import { PartfileError } from '../base/errors.js';
 import type { FileSystem } from './file-system.js';
 import { LocalFileSystem, withForwardSlashes } from './local.js';
 import { normalizePath } from './paths.js';

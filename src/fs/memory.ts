@@ -1,4 +1,4 @@
-import { PartfileError } from '../errors.js';
+import { PartfileError } from '../base/errors.js';
 import { alreadyExists, fileClosed, notADirectory, notAFile, notEmpty, notFound } from './failures.js';
 import type { DirectoryEntry, FileStatus, FileSystem, WritableFile } from './file-system.js';
 import { joinPath, nameOf, normalizePath, parentOf, segmentsOf } from './paths.js';

@@ -1,4 +1,4 @@
-import { PartfileError, toPartfileError, type ErrorCode } from '../errors.js';
+import { PartfileError, toPartfileError, type ErrorCode } from '../base/errors.js';
 import { alreadyExists, notADirectory, notAFile, notEmpty, notFound } from './failures.js';
 
 const SHARED: Record<string, (path: string, cause: unknown) => PartfileError> = {

@@ -1,5 +1,5 @@
 // No error here quotes the URL, since a malformed one may hold a credential anywhere.
-import { PartfileError } from '../errors.js';
+import { PartfileError } from '../base/errors.js';
 
 /** The parts of the URL of a location. */
 export interface LocationUrl {

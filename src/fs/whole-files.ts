@@ -1,4 +1,4 @@
-import { unlessFailing } from '../errors.js';
+import { unlessFailing } from '../base/errors.js';
 import type { FileSystem } from './file-system.js';
 
 /** The contents of a file that fits in memory. */

@@ -1,20 +1,25 @@
 import { DEFAULT_MEMORY_BUDGET } from '../bytes/budget.js';
-import { readPosition } from '../commit/manifest.js';
-import { openStage } from '../commit/open-stage.js';
-import type { JobStage } from '../commit/stage.js';
-import { abortedBy, PartfileError, toPartfileError, withDetails } from '../errors.js';
-import type { FileOutputFormat } from '../format/file-output-format.js';
-import { checkFormat } from '../format/open-file.js';
+import { readPosition } from '../commit/manifest/read-manifest.js';
+import { openCommitter } from '../commit/staging/open-committer.js';
+import type { JobCommitter } from '../commit/committer.js';
+import { abortedBy, PartfileError, toPartfileError, withDetails } from '../base/errors.js';
+import type { FileOutputFormat } from '../kit/file-output-format.js';
+import { checkFormat } from '../kit/open-file.js';
 import { resolveLocation, type Location } from '../fs/location.js';
-import { checkCount, checkOptionNames } from '../options.js';
-import { warnOnce } from '../warnings.js';
-import { FailureLatch } from '../writer/failure-latch.js';
+import { checkCount, checkOptionNames } from '../base/options.js';
+import { warnOnce } from '../base/warnings.js';
+import { FailureLatch } from '../file/failure-latch.js';
 import type { RecordWriter } from '../writer/record-writer.js';
-import { DeferredStage } from './deferred-stage.js';
-import { checkResourceOptions, DEFAULT_MAX_OPEN_FILES, RESOURCE_OPTION_NAMES, stageOptionsFor } from './job-options.js';
+import { DeferredCommitter } from './deferred-committer.js';
+import {
+  checkResourceOptions,
+  DEFAULT_MAX_OPEN_FILES,
+  RESOURCE_OPTION_NAMES,
+  committerOptionsFor,
+} from './job-options.js';
 import type { LocationOptions, ResourceOptions } from './job-options.js';
 import { blindSetting, surveyed, type JobSetting } from './job-setting.js';
-import { StagedJob } from './job.js';
+import { RunningJob } from './job.js';
 import { rejectedDirectoryFor } from './rejected.js';
 import type { JobReport } from './report.js';
 import type { Task } from './task.js';
@@ -93,8 +98,8 @@ export async function openContinuous<K, V>(
   const location = await resolveLocation(directory, options.fileSystem);
   const warn = warnOnce(options);
   const rejected = await rejectedDirectoryFor(location, options, warn);
-  // A trial stage runs the recovery, and shows now, not with the first batch, that the directory can be written.
-  await (await openBatchStage(location, options, new Date())).abort();
+  // A trial committer runs the recovery, and shows now, not with the first batch, that the directory can be written.
+  await (await openBatchCommitter(location, options, new Date())).abort();
   const position = stream === undefined ? undefined : await readPosition(location, stream);
   const setting = await surveyed(
     blindSetting(location, warn, rejected),
@@ -106,10 +111,10 @@ export async function openContinuous<K, V>(
   return new BatchingWriter(location, setting, format, options, position);
 }
 
-function openBatchStage(location: Location, options: ContinuousOptions, startedAt: Date): Promise<JobStage> {
+function openBatchCommitter(location: Location, options: ContinuousOptions, startedAt: Date): Promise<JobCommitter> {
   const maxOpenFiles = Math.ceil((options.maxOpenFiles ?? DEFAULT_MAX_OPEN_FILES) / 2);
-  const stageOptions = stageOptionsFor({ mode: 'append', sync: options.sync, maxOpenFiles });
-  return openStage(location, { ...stageOptions, renameOnConflict: true, startedAt });
+  const committerOptions = committerOptionsFor({ mode: 'append', sync: options.sync, maxOpenFiles });
+  return openCommitter(location, { ...committerOptions, renameOnConflict: true, startedAt });
 }
 
 function misuse(reason: string, remedy: string): PartfileError {
@@ -117,7 +122,7 @@ function misuse(reason: string, remedy: string): PartfileError {
 }
 
 interface Batch<K, V> {
-  readonly job: StagedJob<K, V>;
+  readonly job: RunningJob<K, V>;
   readonly task: Task<K, V>;
   records: number;
   timer: NodeJS.Timeout | undefined;
@@ -239,10 +244,10 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
 
   #startBatch(): Batch<K, V> {
     const options = this.#options;
-    const stage = new DeferredStage((startedAt) => openBatchStage(this.#location, options, startedAt));
+    const committer = new DeferredCommitter((startedAt) => openBatchCommitter(this.#location, options, startedAt));
     const memoryBudget = (options.memoryBudget ?? DEFAULT_MEMORY_BUDGET) / 2;
     const resources = { ...options, memoryBudget, signal: undefined };
-    const job = new StagedJob(stage, this.#setting, this.#format, resources);
+    const job = new RunningJob(committer, this.#setting, this.#format, resources);
     try {
       return { job, task: job.openTask(options.task), records: 0, timer: undefined, isDue: false, unsettled: 0 };
     } catch (error) {

@@ -1,13 +1,13 @@
-import { joinStage, openStage } from '../commit/open-stage.js';
-import type { SaveMode, TaskReceipt } from '../commit/stage.js';
-import { abortedBy, hasCode, PartfileError } from '../errors.js';
-import type { FileOutputFormat } from '../format/file-output-format.js';
-import { checkFormat } from '../format/open-file.js';
+import { joinCommitter, openCommitter } from '../commit/staging/open-committer.js';
+import type { SaveMode, TaskReceipt } from '../commit/committer.js';
+import { abortedBy, hasCode, PartfileError } from '../base/errors.js';
+import type { FileOutputFormat } from '../kit/file-output-format.js';
+import { checkFormat } from '../kit/open-file.js';
 import { resolveLocation } from '../fs/location.js';
-import { checkCount, checkOptionNames } from '../options.js';
-import { warnOnce, type WarningOptions } from '../warnings.js';
+import { checkCount, checkOptionNames } from '../base/options.js';
+import { warnOnce, type WarningOptions } from '../base/warnings.js';
 import { checkResourceOptions, COMMIT_OPTION_NAMES, DEFAULT_MAX_OPEN_FILES } from './job-options.js';
-import { RESOURCE_OPTION_NAMES, stageOptionsFor } from './job-options.js';
+import { RESOURCE_OPTION_NAMES, committerOptionsFor } from './job-options.js';
 import type { CommitOptions, LocationOptions, ResourceOptions } from './job-options.js';
 import { JobResources } from './job-resources.js';
 import { blindSetting, surveyed, type JobSetting } from './job-setting.js';
@@ -37,8 +37,8 @@ export interface TaskOptions extends LocationOptions, ResourceOptions {
  */
 export async function setupJob(directory: string | URL, options: CommitOptions = {}): Promise<string> {
   checkOptionNames(options, COMMIT_OPTION_NAMES);
-  const stageOptions = { ...stageOptionsFor(options), distributed: true };
-  return (await openStage(await resolveLocation(directory, options.fileSystem), stageOptions)).id;
+  const committerOptions = { ...committerOptionsFor(options), distributed: true };
+  return (await openCommitter(await resolveLocation(directory, options.fileSystem), committerOptions)).id;
 }
 
 /**
@@ -62,14 +62,23 @@ export async function openTask<K, V>(
   checkCount('task', options.task ?? NaN, 0);
   const { job, task, inputFile, maxOpenFiles = DEFAULT_MAX_OPEN_FILES } = options;
   const location = await resolveLocation(directory, options.fileSystem);
-  const stage = await joinStage(location, job, { maxOpenFiles });
+  const committer = await joinCommitter(location, job, { maxOpenFiles });
   const warn = warnOnce(options);
   let setting = blindSetting(location, warn);
-  if (!stage.skipped) {
+  if (!committer.skipped) {
     const rejected = await rejectedDirectoryFor(location, options, warn);
-    setting = { ...setting, rejected, survey: await surveyTables(location, stage.mode, format.formatSettings.charset) };
+    setting = {
+      ...setting,
+      rejected,
+      survey: await surveyTables(location, committer.mode, format.formatSettings.charset),
+    };
   }
-  return openLoneAttempt(format, { ...attemptPlaceIn(stage, task, inputFile), mode: stage.mode }, setting, options);
+  return openLoneAttempt(
+    format,
+    { ...attemptPlaceIn(committer, task, inputFile), mode: committer.mode },
+    setting,
+    options,
+  );
 }
 
 /**
@@ -84,7 +93,7 @@ export function openLoneAttempt<K, V>(
 ): Attempt<K, V> {
   if (options.signal?.aborted) throw abortedBy(options.signal);
   const resources = new JobResources(options, setting, place.mode, (reason) => void attempt.cancel(reason));
-  const rejected = setting.rejected?.openStage();
+  const rejected = setting.rejected?.openCommitter();
   const onEnd = async (receipt: TaskReceipt | undefined): Promise<void> => {
     await resources.release();
     if (receipt && attempt.rejectedReceipt) await rejected!.commit([attempt.rejectedReceipt]);
@@ -118,12 +127,12 @@ export async function commitJob(
   checkOptionNames(options, ['fileSystem', 'tasks', 'onWarning']);
   checkCount('tasks', options.tasks, 0);
   const location = await resolveLocation(directory, options.fileSystem);
-  const stage = await joinStage(location, job, { maxOpenFiles: DEFAULT_MAX_OPEN_FILES });
-  if (!stage.skipped) checkComplete(receipts, options.tasks);
+  const committer = await joinCommitter(location, job, { maxOpenFiles: DEFAULT_MAX_OPEN_FILES });
+  if (!committer.skipped) checkComplete(receipts, options.tasks);
   const setting = blindSetting(location, warnOnce(options));
-  const { survey, warn } = stage.skipped ? setting : await surveyed(setting, location, stage.mode);
-  const { files } = await stage.commit(receipts, undefined, { survey, warn });
-  return composeReport({ job, directory: location.display, skipped: stage.skipped }, files, receipts);
+  const { survey, warn } = committer.skipped ? setting : await surveyed(setting, location, committer.mode);
+  const { files } = await committer.commit(receipts, undefined, { survey, warn });
+  return composeReport({ job, directory: location.display, skipped: committer.skipped }, files, receipts);
 }
 
 /** A pipe that fails in silence yields no receipt, and committing without it would pass a part for the whole. */
@@ -158,7 +167,7 @@ export async function abortJob(directory: string | URL, job: string, options: Lo
   checkOptionNames(options, ['fileSystem']);
   const location = await resolveLocation(directory, options.fileSystem);
   try {
-    await (await joinStage(location, job, { maxOpenFiles: DEFAULT_MAX_OPEN_FILES })).abort();
+    await (await joinCommitter(location, job, { maxOpenFiles: DEFAULT_MAX_OPEN_FILES })).abort();
   } catch (error) {
     if (!hasCode(error, 'NOT_FOUND')) throw error;
   }

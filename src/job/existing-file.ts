@@ -7,11 +7,11 @@ import { encoderFor, isUnicode } from '../charset/registry.js';
 import type { Codec } from '../codec/codec.js';
 import { endsWithTerminator } from '../codec/hadoop-blocks.js';
 import { detectCodec } from '../codec/registry.js';
-import { PartfileError, toPartfileError, withDetails } from '../errors.js';
-import type { FileOutputFormat } from '../format/file-output-format.js';
+import { PartfileError, toPartfileError, withDetails } from '../base/errors.js';
+import type { FileOutputFormat } from '../kit/file-output-format.js';
 import { LocalFileSystem } from '../fs/local.js';
 import type { Location } from '../fs/location.js';
-import type { ExistingFile } from '../writer/file-settings.js';
+import type { ExistingFile } from '../file/file-settings.js';
 
 const HEAD_SIZE = 512 << 10;
 const TAIL_SIZE = 1024;

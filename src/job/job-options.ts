@@ -1,7 +1,7 @@
-import { SAVE_MODES, type SaveMode, type StageOptions } from '../commit/stage.js';
+import { SAVE_MODES, type SaveMode, type CommitterOptions } from '../commit/committer.js';
 import type { FileSystem } from '../fs/file-system.js';
-import { checkChoice, checkCount } from '../options.js';
-import type { WarningOptions } from '../warnings.js';
+import { checkChoice, checkCount } from '../base/options.js';
+import type { WarningOptions } from '../base/warnings.js';
 
 /** How far a job has come. */
 export interface Progress {
@@ -70,7 +70,7 @@ export function checkResourceOptions(options: ResourceOptions): void {
   checkCount('maxFiles', options.maxFiles);
 }
 
-export function stageOptionsFor(options: CommitOptions & ResourceOptions): StageOptions {
+export function committerOptionsFor(options: CommitOptions & ResourceOptions): CommitterOptions {
   checkChoice('mode', options.mode, SAVE_MODES);
   return {
     mode: options.mode ?? 'error',

@@ -1,7 +1,7 @@
 import { MemoryBudget } from '../bytes/budget.js';
 import type { ByteSink } from '../bytes/sink.js';
-import type { SaveMode } from '../commit/stage.js';
-import { abortedBy, PartfileError, toPartfileError } from '../errors.js';
+import type { SaveMode } from '../commit/committer.js';
+import { abortedBy, PartfileError, toPartfileError } from '../base/errors.js';
 import { DEFAULT_MAX_FILES, type Progress, type ResourceOptions } from './job-options.js';
 import type { JobSetting } from './job-setting.js';
 import { JobTables } from './job-tables.js';

@@ -1,9 +1,9 @@
 import type { Charset } from '../charset/charset.js';
-import { keepsOldFiles, type SaveMode } from '../commit/stage.js';
-import { warnOfTableLog } from '../commit/table-logs.js';
-import { NO_SURVEY, type Survey } from '../commit/tables.js';
+import { keepsOldFiles, type SaveMode } from '../commit/committer.js';
+import { warnOfTableLog } from '../commit/manifest/table-logs.js';
+import { NO_SURVEY, type Survey } from '../commit/manifest/tables.js';
 import type { Location } from '../fs/location.js';
-import type { Warn } from '../warnings.js';
+import type { Warn } from '../base/warnings.js';
 import type { RejectedDirectory } from './rejected.js';
 import { surveyTables } from './survey.js';
 

@@ -1,6 +1,6 @@
-import type { SaveMode } from '../commit/stage.js';
-import type { Survey, TableRecord } from '../commit/tables.js';
-import type { FileLayout, FileName } from '../file-layout.js';
+import type { SaveMode } from '../commit/committer.js';
+import type { Survey, TableRecord } from '../commit/manifest/tables.js';
+import type { FileLayout, FileName } from '../record/file-facts.js';
 import { nameOf } from '../fs/paths.js';
 import { strictTableOf, tableNameOf } from '../path/series.js';
 import type { Table } from '../writer/record-writer.js';

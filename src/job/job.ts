@@ -1,14 +1,14 @@
-import { openStage } from '../commit/open-stage.js';
-import { openPreview } from '../commit/preview.js';
-import type { CommitOptions, JobStage, StageOptions, TaskReceipt } from '../commit/stage.js';
-import { abortedBy, PartfileError } from '../errors.js';
-import type { FileOutputFormat } from '../format/file-output-format.js';
-import { checkFormat } from '../format/open-file.js';
+import { openCommitter } from '../commit/staging/open-committer.js';
+import { openPreview } from '../commit/staging/preview.js';
+import type { CommitOptions, JobCommitter, CommitterOptions, TaskReceipt } from '../commit/committer.js';
+import { abortedBy, PartfileError } from '../base/errors.js';
+import type { FileOutputFormat } from '../kit/file-output-format.js';
+import { checkFormat } from '../kit/open-file.js';
 import { resolveLocation, type Location } from '../fs/location.js';
-import { checkCount, checkOptionNames } from '../options.js';
-import { warnOnce, type Warn } from '../warnings.js';
-import { DryStage } from './dry-stage.js';
-import { checkResourceOptions, JOB_OPTION_NAMES, stageOptionsFor } from './job-options.js';
+import { checkCount, checkOptionNames } from '../base/options.js';
+import { warnOnce, type Warn } from '../base/warnings.js';
+import { DryRunCommitter } from './dry-run-committer.js';
+import { checkResourceOptions, JOB_OPTION_NAMES, committerOptionsFor } from './job-options.js';
 import type { JobOptions, ResourceOptions } from './job-options.js';
 import { JobResources } from './job-resources.js';
 import { blindSetting, surveyed, type JobSetting } from './job-setting.js';
@@ -53,18 +53,18 @@ export async function openJob<K, V>(
   format: FileOutputFormat<K, V>,
   options: JobOptions = {},
 ): Promise<Job<K, V>> {
-  const { location, stageOptions, warn } = await checkJob(directory, format, options);
+  const { location, committerOptions, warn } = await checkJob(directory, format, options);
   const { signal, dryRun } = options;
   let setting = blindSetting(location, warn, await rejectedDirectoryFor(location, options, warn));
-  const stage = dryRun
-    ? new DryStage(stageOptions, await openPreview(location, stageOptions, warn))
-    : await openStage(location, stageOptions);
+  const committer = dryRun
+    ? new DryRunCommitter(committerOptions, await openPreview(location, committerOptions, warn))
+    : await openCommitter(location, committerOptions);
   try {
-    if (!stage.skipped) setting = await surveyed(setting, location, stage.mode, format.formatSettings.charset);
+    if (!committer.skipped) setting = await surveyed(setting, location, committer.mode, format.formatSettings.charset);
     if (signal?.aborted) throw abortedBy(signal);
-    return new StagedJob(stage, setting, format, options);
+    return new RunningJob(committer, setting, format, options);
   } catch (error) {
-    await stage.abort();
+    await committer.abort();
     throw error;
   }
 }
@@ -77,26 +77,26 @@ export async function openSingleFormatJob<K, V>(
 ): Promise<Job<K, V>> {
   checkFormat(format);
   if (format.layout.format !== 'null') return openJob(directory, format, options);
-  const { location, stageOptions, warn } = await checkJob(directory, format, options);
-  return new StagedJob(new DryStage(stageOptions), blindSetting(location, warn), format, options);
+  const { location, committerOptions, warn } = await checkJob(directory, format, options);
+  return new RunningJob(new DryRunCommitter(committerOptions), blindSetting(location, warn), format, options);
 }
 
 async function checkJob<K, V>(
   directory: string | URL,
   format: FileOutputFormat<K, V>,
   options: JobOptions,
-): Promise<{ location: Location; stageOptions: StageOptions; warn: Warn }> {
+): Promise<{ location: Location; committerOptions: CommitterOptions; warn: Warn }> {
   checkOptionNames(options, JOB_OPTION_NAMES);
   checkFormat(format);
   checkResourceOptions(options);
-  const stageOptions = stageOptionsFor(options);
+  const committerOptions = committerOptionsFor(options);
   if (options.signal?.aborted) throw abortedBy(options.signal);
-  return { location: await resolveLocation(directory, options.fileSystem), stageOptions, warn: warnOnce(options) };
+  return { location: await resolveLocation(directory, options.fileSystem), committerOptions, warn: warnOnce(options) };
 }
 
-export class StagedJob<K, V> implements Job<K, V> {
-  readonly #stage: JobStage;
-  readonly #rejected: JobStage | undefined;
+export class RunningJob<K, V> implements Job<K, V> {
+  readonly #committer: JobCommitter;
+  readonly #rejected: JobCommitter | undefined;
   readonly #format: FileOutputFormat<K, V>;
   readonly #resources: JobResources;
   readonly #attempts: Map<Attempt<K, V>, number> = new Map();
@@ -106,19 +106,19 @@ export class StagedJob<K, V> implements Job<K, V> {
   #committing: Promise<JobReport> | undefined;
   #aborting: Promise<void> | undefined;
 
-  constructor(stage: JobStage, setting: JobSetting, format: FileOutputFormat<K, V>, options: ResourceOptions) {
-    this.#stage = stage;
-    this.#rejected = stage.skipped ? undefined : setting.rejected?.openStage();
+  constructor(committer: JobCommitter, setting: JobSetting, format: FileOutputFormat<K, V>, options: ResourceOptions) {
+    this.#committer = committer;
+    this.#rejected = committer.skipped ? undefined : setting.rejected?.openCommitter();
     this.#format = format;
-    this.#resources = new JobResources(options, setting, stage.mode, (reason) => void this.#cancel(reason));
+    this.#resources = new JobResources(options, setting, committer.mode, (reason) => void this.#cancel(reason));
   }
 
   get id(): string {
-    return this.#stage.id;
+    return this.#committer.id;
   }
 
   get skipped(): boolean {
-    return this.#stage.skipped;
+    return this.#committer.skipped;
   }
 
   /** The size of the records so far, before compression. */
@@ -133,7 +133,7 @@ export class StagedJob<K, V> implements Job<K, V> {
     if (this.#committing)
       throw new PartfileError('CLOSED', 'the job has been committed', { remedy: 'Open a new job.' });
     const attempt: Attempt<K, V> = new Attempt(this.#format, {
-      ...attemptPlaceIn(this.#stage, task, options.inputFile),
+      ...attemptPlaceIn(this.#committer, task, options.inputFile),
       resources: this.#resources,
       rejected: this.#rejected,
       onEnd: (receipt) => void (receipt ? this.#receipts.set(attempt, receipt) : this.#receipts.delete(attempt)),
@@ -180,11 +180,11 @@ export class StagedJob<K, V> implements Job<K, V> {
     try {
       const { directory, survey, warn } = this.#resources.setting;
       await this.#publishRejected(receipts);
-      const { files, tables } = await this.#stage.commit(receipts, position, { ...options, survey, warn });
+      const { files, tables } = await this.#committer.commit(receipts, position, { ...options, survey, warn });
       survey.tables = tables ?? survey.tables;
       return composeReport({ job: this.id, directory, skipped: this.skipped }, files, receipts);
     } catch (error) {
-      await this.#stage.abort();
+      await this.#committer.abort();
       throw error;
     }
   }
@@ -213,19 +213,19 @@ export class StagedJob<K, V> implements Job<K, V> {
     await Promise.all([...this.#attempts.keys()].map((attempt) => attempt.cancel(reason)));
     await this.#resources.release();
     await this.#rejected?.abort();
-    await this.#stage.abort();
+    await this.#committer.abort();
   }
 }
 
-/** The part of a new attempt's setup that its job's stage decides. */
+/** The part of a new attempt's setup that its job's committer decides. */
 export function attemptPlaceIn(
-  stage: JobStage,
+  committer: JobCommitter,
   task: number,
   inputFile: string | undefined,
 ): Omit<AttemptSetup, 'resources' | 'rejected'> {
   return {
-    context: { job: stage.id, task, startedAt: stage.startedAt, inputFile },
-    stage: (stage.skipped ? new DryStage(stage) : stage).openAttempt(task),
-    uniqueSuffix: stage.mode === 'append' ? stage.id : undefined,
+    context: { job: committer.id, task, startedAt: committer.startedAt, inputFile },
+    committer: (committer.skipped ? new DryRunCommitter(committer) : committer).openAttempt(task),
+    uniqueSuffix: committer.mode === 'append' ? committer.id : undefined,
   };
 }

@@ -1,4 +1,4 @@
-import { abortedBy, PartfileError, toPartfileError, withDetails } from '../errors.js';
+import { abortedBy, PartfileError, toPartfileError, withDetails } from '../base/errors.js';
 
 /** Records from an array, a generator, an async generator, or a Node or web stream of objects. */
 export type RecordSource<R> = Iterable<R> | AsyncIterable<R>;

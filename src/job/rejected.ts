@@ -1,20 +1,20 @@
 // Bad records that are set aside in a directory of their own, where no reader of the output meets them.
-import { openStage } from '../commit/open-stage.js';
-import { openPreview } from '../commit/preview.js';
-import type { JobStage } from '../commit/stage.js';
-import { PartfileError } from '../errors.js';
+import { openCommitter } from '../commit/staging/open-committer.js';
+import { openPreview } from '../commit/staging/preview.js';
+import type { JobCommitter } from '../commit/committer.js';
+import { PartfileError } from '../base/errors.js';
 import { resolveLocation, type Location } from '../fs/location.js';
 import { joinPath } from '../fs/paths.js';
-import type { Warn } from '../warnings.js';
-import { DeferredStage } from './deferred-stage.js';
-import { DryStage } from './dry-stage.js';
-import { stageOptionsFor, type JobOptions } from './job-options.js';
+import type { Warn } from '../base/warnings.js';
+import { DeferredCommitter } from './deferred-committer.js';
+import { DryRunCommitter } from './dry-run-committer.js';
+import { committerOptionsFor, type JobOptions } from './job-options.js';
 
 /** Each job or batch adds its rejected records to the directory, in a commit of their own. */
 export interface RejectedDirectory {
   readonly display: string;
   /** Touches nothing until a record is written to it. */
-  openStage(): JobStage;
+  openCommitter(): JobCommitter;
 }
 
 /** Undefined without the option `rejected`. */
@@ -26,15 +26,15 @@ export async function rejectedDirectoryFor(
   if (options.rejected === undefined) return undefined;
   const location = await resolveLocation(options.rejected, options.fileSystem);
   checkApart(location, output);
-  const stageOptions = stageOptionsFor({ mode: 'append', sync: options.sync, maxOpenFiles: 1 });
+  const committerOptions = committerOptionsFor({ mode: 'append', sync: options.sync, maxOpenFiles: 1 });
   // The preview shows now, and not at the first bad record, that the directory will not do.
-  const preview = await openPreview(location, stageOptions, options.dryRun ? warn : () => {});
+  const preview = await openPreview(location, committerOptions, options.dryRun ? warn : () => {});
   return {
     display: location.display,
-    openStage: () =>
+    openCommitter: () =>
       options.dryRun
-        ? new DryStage(stageOptions, preview)
-        : new DeferredStage((startedAt) => openStage(location, { ...stageOptions, startedAt })),
+        ? new DryRunCommitter(committerOptions, preview)
+        : new DeferredCommitter((startedAt) => openCommitter(location, { ...committerOptions, startedAt })),
   };
 }
 

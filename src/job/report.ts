@@ -1,5 +1,5 @@
-import { REJECTED } from '../commit/layout.js';
-import type { OutputFile, TaskReceipt } from '../commit/stage.js';
+import { REJECTED } from '../commit/reserved-paths.js';
+import type { OutputFile, TaskReceipt } from '../commit/committer.js';
 
 /** What went to one named output. */
 export interface OutputCounts {

@@ -1,11 +1,11 @@
-import { PartfileError } from '../errors.js';
-import type { FileOutputFormat } from '../format/file-output-format.js';
-import { NullOutputFormat } from '../format/null-output-format.js';
-import { checkFormat } from '../format/open-file.js';
-import { checkChoice, checkCount, checkOptionNames } from '../options.js';
+import { PartfileError } from '../base/errors.js';
+import type { FileOutputFormat } from '../kit/file-output-format.js';
+import { NullOutputFormat } from '../kit/null-output-format.js';
+import { checkFormat } from '../kit/open-file.js';
+import { checkChoice, checkCount, checkOptionNames } from '../base/options.js';
 import { hadoopHashPartitioner, sparkHashPartitioner, type Partitioner } from '../path/partitioner.js';
-import { suggestName } from '../suggest.js';
-import { checkPair } from '../writer/pair.js';
+import { suggestName } from '../base/suggest.js';
+import { checkPair } from '../record/pair.js';
 import { RecordReader, type RecordSource } from './record-source.js';
 import { JOB_OPTION_NAMES, type JobOptions } from './job-options.js';
 import { openJob, openSingleFormatJob, type Job } from './job.js';

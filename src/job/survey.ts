@@ -1,16 +1,16 @@
 // What a job finds out, before its first record, about the tables that its files will join.
 import type { Charset } from '../charset/charset.js';
-import { parentLocation } from '../commit/catalog.js';
+import { parentLocation } from '../commit/manifest/catalog.js';
 import { findOutput, Output } from '../commit/output.js';
-import { keepsOldFiles, type SaveMode } from '../commit/stage.js';
-import { readState } from '../commit/state.js';
-import type { Survey, TableRecord } from '../commit/tables.js';
-import { unlessFailing } from '../errors.js';
+import { keepsOldFiles, type SaveMode } from '../commit/committer.js';
+import { readState } from '../commit/manifest/state.js';
+import type { Survey, TableRecord } from '../commit/manifest/tables.js';
+import { unlessFailing } from '../base/errors.js';
 import type { Location } from '../fs/location.js';
 import { joinPath, nameOf } from '../fs/paths.js';
 import { parseHivePartition } from '../path/escape.js';
 import { partitioningOf } from '../path/series.js';
-import { sampleTables } from '../read/sample-tables.js';
+import { sampleTables } from './sample-tables.js';
 
 /** A neighbour may be empty or no output, so a few are tried. */
 const MOST_NEIGHBOURS = 3;

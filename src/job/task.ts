@@ -1,15 +1,15 @@
 import type { ByteSink } from '../bytes/sink.js';
-import { REJECTED } from '../commit/layout.js';
-import type { AttemptStage, JobStage, TaskReceipt } from '../commit/stage.js';
-import { PartfileError, toPartfileError } from '../errors.js';
-import type { FileOutputFormat } from '../format/file-output-format.js';
-import type { TaskContext } from '../format/format-options.js';
-import { checkFormat } from '../format/open-file.js';
-import { storedLayouts } from '../format/stored-layout.js';
-import { atRecord } from '../format/stream-writer.js';
-import { TaskWriter, type TaskServices } from '../format/task-writer.js';
-import { TextOutputFormat } from '../format/text-output-format.js';
-import { FailureLatch } from '../writer/failure-latch.js';
+import { REJECTED } from '../commit/reserved-paths.js';
+import type { AttemptCommitter, JobCommitter, TaskReceipt } from '../commit/committer.js';
+import { PartfileError, toPartfileError } from '../base/errors.js';
+import type { FileOutputFormat } from '../kit/file-output-format.js';
+import type { TaskContext } from '../kit/format-options.js';
+import { checkFormat } from '../kit/open-file.js';
+import { storedLayouts } from '../kit/stored-layout.js';
+import { atRecord } from '../kit/stream-writer.js';
+import { TaskWriter, type TaskServices } from '../kit/task-writer.js';
+import { TextOutputFormat } from '../formats/text/text-output-format.js';
+import { FailureLatch } from '../file/failure-latch.js';
 import type { RecordWriter } from '../writer/record-writer.js';
 import type { JobResources } from './job-resources.js';
 import type { CountedReceipt } from './report.js';
@@ -41,11 +41,11 @@ export interface Task<K, V> extends RecordWriter<K, V> {
 /** What an attempt needs from its job. */
 export interface AttemptSetup {
   context: TaskContext;
-  stage: AttemptStage;
+  committer: AttemptCommitter;
   resources: JobResources;
   uniqueSuffix: string | undefined;
-  /** The stage for rejected records, if they go to a directory of their own. */
-  rejected: JobStage | undefined;
+  /** The committer for rejected records, if they go to a directory of their own. */
+  rejected: JobCommitter | undefined;
   /** Called once, with the receipt if the attempt has finished, and without one if it was given up. */
   onEnd?(receipt: CountedReceipt | undefined): void | Promise<void>;
 }
@@ -103,7 +103,7 @@ export class Attempt<K, V> implements Task<K, V> {
   readonly #context: { -readonly [P in keyof TaskContext]: TaskContext[P] };
   readonly #main: CountedOutput<K, V>;
   readonly #outputs: Map<string, CountedOutput<unknown, unknown>> = new Map();
-  #rejectedStage: AttemptStage | undefined;
+  #rejectedCommitter: AttemptCommitter | undefined;
   #files: number = 0;
   #committing: Promise<CountedReceipt> | undefined;
   #aborting: Promise<void> | undefined;
@@ -183,7 +183,7 @@ export class Attempt<K, V> implements Task<K, V> {
     const { resources } = this.#setup;
     const isRejected = name === REJECTED;
     const aside = isRejected ? this.#setup.rejected : undefined;
-    const stage = aside ? (this.#rejectedStage = aside.openAttempt(this.#context.task)) : this.#setup.stage;
+    const committer = aside ? (this.#rejectedCommitter = aside.openAttempt(this.#context.task)) : this.#setup.committer;
     // Rejected records never replace those of another job.
     const isHidden = isRejected && !aside;
     const layout = storedLayouts(format)(undefined);
@@ -199,7 +199,7 @@ export class Attempt<K, V> implements Task<K, V> {
       tableOf: (file) => resources.tables.tableOf(file, layout),
       createFile: (path, describe, mayBeRenamed) => {
         const create = (): ByteSink =>
-          stage.createFile(isHidden ? `${REJECTED}/${path}` : path, describe, mayBeRenamed || isHidden);
+          committer.createFile(isHidden ? `${REJECTED}/${path}` : path, describe, mayBeRenamed || isHidden);
         const sink = resources.admit(path, create);
         this.#files++;
         return sink;
@@ -216,12 +216,12 @@ export class Attempt<K, V> implements Task<K, V> {
     try {
       this.latch.check();
       for (const [, { writer }] of outputs) await writer?.close();
-      const sealed = await this.#setup.stage.finish();
-      this.rejectedReceipt = await this.#rejectedStage?.finish();
+      const sealed = await this.#setup.committer.finish();
+      this.rejectedReceipt = await this.#rejectedCommitter?.finish();
       this.latch.check();
       const replaced = outputs.reduce((sum, [, { writer }]) => sum + (writer?.replaced ?? 0), 0);
       const records = Object.fromEntries(outputs.map(([name, output]) => [name, output.records]));
-      const elsewhere = this.#rejectedStage && { rejectedTo: this.#setup.resources.setting.rejected!.display };
+      const elsewhere = this.#rejectedCommitter && { rejectedTo: this.#setup.resources.setting.rejected!.display };
       const receipt = { ...sealed, counts: { replaced, records, ...elsewhere } };
       await this.#setup.onEnd?.(receipt);
       return receipt;
@@ -243,8 +243,8 @@ export class Attempt<K, V> implements Task<K, V> {
 
   async #discard(): Promise<void> {
     for (const { writer } of this.#outputs.values()) await writer?.abort();
-    await this.#setup.stage.discard();
-    await this.#rejectedStage?.discard();
+    await this.#setup.committer.discard();
+    await this.#rejectedCommitter?.discard();
     this.#setup.resources.dismiss(this.#files);
     this.#files = 0;
     await this.#setup.onEnd?.(undefined);

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { PartfileError } from '../errors.js';
-import { kindOf } from './describe.js';
+import { PartfileError } from '../base/errors.js';
+import { kindOf } from '../base/describe.js';
 
 /** What Hive and Spark write for a null or empty partition value. */
 export const NULL_MARKER: string = '__HIVE_DEFAULT_PARTITION__';

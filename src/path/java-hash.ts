@@ -1,5 +1,5 @@
-import { PartfileError } from '../errors.js';
-import { kindOf } from './describe.js';
+import { PartfileError } from '../base/errors.js';
+import { kindOf } from '../base/describe.js';
 
 const TWO_TO_32 = 2 ** 32;
 const TWO_TO_63 = 2 ** 63;

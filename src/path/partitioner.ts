@@ -1,4 +1,4 @@
-import { checkCount } from '../options.js';
+import { checkCount } from '../base/options.js';
 import { isPathValue } from './escape.js';
 import { javaHashCode, unhashableKey } from './java-hash.js';
 

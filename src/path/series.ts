@@ -1,6 +1,6 @@
 // A series is the files that differ only in what partfile added to their names: a task's number, a job's id and a
 // number from rolling. A table is a series across the directories of a partition.
-import type { FileLayout, FileName } from '../file-layout.js';
+import type { FileLayout, FileName } from '../record/file-facts.js';
 import { parseHivePartition } from './escape.js';
 
 const JOB_ID = /[-_](?:[01][0-9a-z]{8}-[0-9a-z]{8}|dry-run)/g;

@@ -1,6 +1,6 @@
-import { PartfileError } from '../errors.js';
-import { quote } from './describe.js';
-import { TimePattern } from './time-pattern.js';
+import { PartfileError } from '../base/errors.js';
+import { quote } from '../base/describe.js';
+import { TimePattern } from '../time/pattern.js';
 import { findPathFault } from './validate.js';
 
 /** A stretch of a template. `startsName` says that nothing precedes it in its file or directory name. */

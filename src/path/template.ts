@@ -1,9 +1,9 @@
-import { PartfileError } from '../errors.js';
-import { kindOf } from './describe.js';
+import { PartfileError } from '../base/errors.js';
+import { kindOf } from '../base/describe.js';
 import { escapePathSegment, escapeWithinSegment, isPathValue, type PathValue } from './escape.js';
 import { parsePieces, type Piece } from './template-syntax.js';
-import { type TimeOptions, TimeReader } from './time.js';
-import type { TimePattern } from './time-pattern.js';
+import { type TimeOptions, TimeReader } from '../time/time-reader.js';
+import type { TimePattern } from '../time/pattern.js';
 
 /** What the placeholders that are not fields stand for. */
 export interface TemplateContext {

@@ -1,6 +1,6 @@
-import { PartfileError } from '../errors.js';
-import { isThenable } from '../thenable.js';
-import { kindOf, quote } from './describe.js';
+import { PartfileError } from '../base/errors.js';
+import { isThenable } from '../base/thenable.js';
+import { kindOf, quote } from '../base/describe.js';
 import { COPYING_SUFFIX } from './escape.js';
 
 const LONGEST_NAME_BYTES = 255;

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { PartfileError, type ErrorCode } from '../errors.js';
+import { PartfileError, type ErrorCode } from '../base/errors.js';
 import type { FileSystem, Uploads } from '../fs/file-system.js';
 import { joinPath } from '../fs/paths.js';
 import { readWholeFile, writeWholeFile } from '../fs/whole-files.js';

@@ -1,4 +1,4 @@
-import { PartfileError } from '../errors.js';
+import { PartfileError } from '../base/errors.js';
 import { alreadyExists, notADirectory, notAFile, notEmpty, notFound } from '../fs/failures.js';
 import type { DirectoryEntry, FileStatus } from '../fs/file-system.js';
 import { Contents, type Store } from './strict-store.js';

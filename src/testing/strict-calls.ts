@@ -1,4 +1,4 @@
-import { PartfileError, type ErrorCode } from '../errors.js';
+import { PartfileError, type ErrorCode } from '../base/errors.js';
 
 /** One call to a {@link StrictFileSystem}, to one of its open files or to its uploads. */
 export interface FileSystemCall {

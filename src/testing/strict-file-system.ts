@@ -1,5 +1,5 @@
-import { releaseClaimsOn } from '../commit/owner.js';
-import { PartfileError } from '../errors.js';
+import { releaseClaimsOn } from '../commit/lock/owner.js';
+import { PartfileError } from '../base/errors.js';
 import type { DirectoryEntry, FileStatus, FileSystem, Uploads, WritableFile } from '../fs/file-system.js';
 import { normalizePath } from '../fs/paths.js';
 import { StrictBucket } from './strict-bucket.js';

@@ -1,4 +1,4 @@
-import { PartfileError } from '../errors.js';
+import { PartfileError } from '../base/errors.js';
 import type { Upload, WritableFile } from '../fs/file-system.js';
 import type { StrictBucket } from './strict-bucket.js';
 import type { CallGate, FileSystemCall } from './strict-calls.js';

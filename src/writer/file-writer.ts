@@ -1,10 +1,10 @@
-import { PartfileError, toPartfileError } from '../errors.js';
-import { isThenable } from '../thenable.js';
-import type { EncodedOutput } from './encoded-output.js';
-import type { FileBuffer } from './file-buffer.js';
-import type { FileSettings } from './file-settings.js';
+import { PartfileError, toPartfileError } from '../base/errors.js';
+import { isThenable } from '../base/thenable.js';
+import type { EncodedOutput } from '../file/encoded-output.js';
+import type { FileBuffer } from '../file/file-buffer.js';
+import type { FileSettings } from '../file/file-settings.js';
 import type { RecordOutput, RecordWriter } from './record-writer.js';
-import { advisedFor } from './unmappable.js';
+import { advisedFor } from '../file/unmappable.js';
 
 /** What `writeWithin` returns for a record that it left out. */
 export const DOES_NOT_FIT: unique symbol = Symbol('does not fit');

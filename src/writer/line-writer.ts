@@ -1,9 +1,9 @@
-import { FieldKind, Row } from '../bytes/row.js';
-import { PartfileError } from '../errors.js';
-import { checkChoice } from '../options.js';
+import { FieldKind, Row } from '../record/row.js';
+import { PartfileError } from '../base/errors.js';
+import { checkChoice } from '../base/options.js';
 import { markStateless } from './file-writer.js';
 import type { RecordOutput, RecordWriter } from './record-writer.js';
-import { textOf, type Serializer } from './serialize.js';
+import { textOf, type Serializer } from '../record/text-of.js';
 
 /** How records become lines. */
 export interface LineOptions {

@@ -1,8 +1,8 @@
 import type * as Stream from 'node:stream';
-import { PartfileError } from '../errors.js';
-import { loadModule } from '../load.js';
-import { isThenable } from '../thenable.js';
-import { checkPair } from './pair.js';
+import { PartfileError } from '../base/errors.js';
+import { loadModule } from '../base/load.js';
+import { isThenable } from '../base/thenable.js';
+import { checkPair } from '../record/pair.js';
 import type { RecordWriter } from './record-writer.js';
 
 /**

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { TextOutputFormat } from '../../src/format/text-output-format.js';
+import { TextOutputFormat } from '../../src/formats/text/text-output-format.js';
 import { save } from '../../src/job/save.js';
 import { temporaryDirectory } from '../support/temporary.js';
 

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { compress, decompress } from '../../src/codec/buffers.js';
 import { endsWithTerminator } from '../../src/codec/hadoop-blocks.js';
 import { resolveCodec } from '../../src/codec/registry.js';
-import { TextOutputFormat } from '../../src/format/text-output-format.js';
+import { TextOutputFormat } from '../../src/formats/text/text-output-format.js';
 import { MemoryFileSystem } from '../../src/fs/memory.js';
 import { save } from '../../src/job/save.js';
 import { bytesOf, visibleContents } from '../support/memory.js';

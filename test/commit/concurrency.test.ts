@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { openAppendedFile } from '../../src/commit/append-file.js';
-import { openStage } from '../../src/commit/open-stage.js';
+import { openAppendedFile } from '../../src/commit/single-file/append-file.js';
+import { openCommitter } from '../../src/commit/staging/open-committer.js';
 import { abortJob, commitJob, openTask, recover, setupJob, verify } from '../../src/index.js';
-import { stageOptionsFor } from '../../src/job/job-options.js';
+import { committerOptionsFor } from '../../src/job/job-options.js';
 import { StrictFileSystem } from '../../src/testing/strict-file-system.js';
 import { visibleTexts } from '../support/memory.js';
 import { temporaryDirectory, visibleFiles, METADATA } from '../support/temporary.js';
@@ -67,11 +67,11 @@ describe('jobs at the same time', () => {
     const { reached, resume } = pauseAtRename(fs, '/out/_SUCCESS');
     const holder = saveFiles('/out', { a: '1' }, { fileSystem: fs });
     await reached;
-    const options = stageOptionsFor({ mode: 'append' });
-    await expect(openStage(locationOn(fs), { ...options, lockTimeout: 10 })).rejects.toThrow(
+    const options = committerOptionsFor({ mode: 'append' });
+    await expect(openCommitter(locationOn(fs), { ...options, lockTimeout: 10 })).rejects.toThrow(
       `process ${process.pid} still holds the lock`,
     );
-    const waiting = openStage(locationOn(fs), { ...options, signal: AbortSignal.timeout(10) });
+    const waiting = openCommitter(locationOn(fs), { ...options, signal: AbortSignal.timeout(10) });
     await expect(waiting).rejects.toMatchObject({ code: 'ABORTED' });
     resume();
     await holder;
@@ -110,7 +110,7 @@ describe('a job on another host', () => {
   it('holds the lock until it has been silent for a minute', async () => {
     const fs = new StrictFileSystem();
     fs.writeFile(`/out/_temporary/lock.000000000-00000000.00000000.${OWNER}`, '');
-    const open = () => openStage(locationOn(fs), { ...stageOptionsFor({}), lockTimeout: 0 });
+    const open = () => openCommitter(locationOn(fs), { ...committerOptionsFor({}), lockTimeout: 0 });
     advance(0.9 * MINUTE);
     await expect(open()).rejects.toThrow(/process 1 of another host or container still holds the lock/);
     advance(0.2 * MINUTE);

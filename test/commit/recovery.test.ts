@@ -1,10 +1,10 @@
 // What the sweeps in faults/ do not reach: an output that someone changes, and faults that do not go away.
 import { describe, expect, it } from 'vitest';
-import { openAppendedFile } from '../../src/commit/append-file.js';
-import { openStage } from '../../src/commit/open-stage.js';
-import type { CommitOptions } from '../../src/commit/stage.js';
+import { openAppendedFile } from '../../src/commit/single-file/append-file.js';
+import { openCommitter } from '../../src/commit/staging/open-committer.js';
+import type { CommitOptions } from '../../src/commit/committer.js';
 import { readManifest, recover, verify } from '../../src/index.js';
-import { stageOptionsFor } from '../../src/job/job-options.js';
+import { committerOptionsFor } from '../../src/job/job-options.js';
 import { StrictFileSystem } from '../../src/testing/strict-file-system.js';
 import { visibleTexts } from '../support/memory.js';
 import { METADATA } from '../support/temporary.js';
@@ -120,7 +120,7 @@ describe('adding to one file', () => {
 
 describe('replacing a list of files', () => {
   async function replace(fs: StrictFileSystem, replaces: CommitOptions['replaces']) {
-    const stage = await openStage({ fs, path: '/out', display: '/out' }, stageOptionsFor({ mode: 'append' }));
+    const stage = await openCommitter({ fs, path: '/out', display: '/out' }, committerOptionsFor({ mode: 'append' }));
     await stage.commit([], undefined, { replaces }).finally(() => stage.abort());
   }
 

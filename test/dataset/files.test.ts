@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { defineDataset, parallelize, sequenceFile, textFile } from '../../src/dataset/index.js';
-import { MapFileOutputFormat } from '../../src/format/sequence/public.js';
+import { MapFileOutputFormat } from '../../src/formats/sequence/public.js';
 import { MemoryFileSystem, NullOutputFormat, TextOutputFormat } from '../../src/index.js';
 import { visibleTexts } from '../support/memory.js';
 import { allFiles, temporaryDirectory } from '../support/temporary.js';

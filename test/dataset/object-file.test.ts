@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { objectFile, parallelize } from '../../src/dataset/index.js';
-import { SequenceFileOutputFormat } from '../../src/format/sequence/public.js';
+import { SequenceFileOutputFormat } from '../../src/formats/sequence/public.js';
 import { MemoryFileSystem, save } from '../../src/index.js';
 import { temporaryDirectory, visibleFiles } from '../support/temporary.js';
 import { range } from './support.js';

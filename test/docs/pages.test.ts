@@ -64,7 +64,7 @@ it('lists every page in the README', () => {
 });
 
 it('explains every error code', () => {
-  const codes = [...readPage('src/errors.ts').matchAll(/^ {2}\| '(\w+)'/gm)].map(([, code]) => code);
+  const codes = [...readPage('src/base/errors.ts').matchAll(/^ {2}\| '(\w+)'/gm)].map(([, code]) => code);
   const explained = [...readPage('docs/errors.md').matchAll(/^\| `([A-Z_]+)`/gm)].map(([, code]) => code);
   expect(codes.length).toBeGreaterThan(0);
   expect(explained).toEqual(codes);

@@ -1,4 +1,4 @@
-import { PartfileError } from '../../src/errors.js';
+import { PartfileError } from '../../src/base/errors.js';
 
 /** The error that `action` must throw. */
 export function failure(action: () => unknown): PartfileError {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { type TimeOptions, TimeReader } from '../../src/path/time.js';
-import { TimePattern } from '../../src/path/time-pattern.js';
+import { type TimeOptions, TimeReader } from '../../src/time/time-reader.js';
+import { TimePattern } from '../../src/time/pattern.js';
 import { failure } from './failure.js';
 
 const iso = (wall: number) => new Date(wall).toISOString().replace(/(\.000)?Z/, '');

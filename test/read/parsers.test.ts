@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Row } from '../../src/bytes/row.js';
+import { Row } from '../../src/record/row.js';
 import {
   CsvOutputFormat,
   JsonLinesOutputFormat,
@@ -11,11 +11,11 @@ import {
   openRecordWriter,
   PartfileError,
 } from '../../src/index.js';
-import { fieldsOf } from '../../src/read/plain-values.js';
-import { CsvParser } from '../../src/read/rows/csv-parser.js';
-import { JsonParser } from '../../src/read/rows/json-parser.js';
-import { LineParser } from '../../src/read/rows/line-parser.js';
-import type { RowParser } from '../../src/read/rows/row-parser.js';
+import { fieldsOf } from '../../src/record/plain-values.js';
+import { CsvParser } from '../../src/formats/csv/csv-parser.js';
+import { JsonParser } from '../../src/formats/jsonl/json-parser.js';
+import { LineParser } from '../../src/input/line-parser.js';
+import type { RowParser } from '../../src/input/row-parser.js';
 import { flipped } from '../codec/samples.js';
 import { bytesOf, Collector } from '../support/memory.js';
 import { diskWith, valuesIn, valuesOf } from './support.js';

@@ -1,7 +1,7 @@
-import { SequenceFileOutputFormat } from '../../src/format/sequence/sequence-file-output-format.js';
-import type { SequenceFileOptions } from '../../src/format/sequence/sequence-options.js';
-import type { Writable } from '../../src/format/sequence/writable.js';
-import { openSequence, type SequenceDecoding } from '../../src/read/sequence/open-sequence.js';
+import { SequenceFileOutputFormat } from '../../src/formats/sequence/sequence-file-output-format.js';
+import type { SequenceFileOptions } from '../../src/formats/sequence/sequence-options.js';
+import type { Writable } from '../../src/formats/sequence/writables/writable.js';
+import { openSequence, type SequenceDecoding } from '../../src/formats/sequence/read/open-sequence.js';
 import { chunked } from '../codec/samples.js';
 import { bytesOf } from '../support/memory.js';
 

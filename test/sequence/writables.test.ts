@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { FieldKind, Row } from '../../src/bytes/row.js';
-import { DataWriter } from '../../src/format/sequence/data-writer.js';
-import { resolveWritable, writableText } from '../../src/format/sequence/writables.js';
+import { FieldKind, Row } from '../../src/record/row.js';
+import { DataWriter } from '../../src/formats/sequence/writables/data-writer.js';
+import { resolveWritable, writableText } from '../../src/formats/sequence/writables/built-in.js';
 import { fileOf, KINDS, pairsOf, POINT, type Pair } from './support.js';
 
 function serialized(type: string, value: unknown): string {

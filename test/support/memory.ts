@@ -1,6 +1,6 @@
 import { Writable } from 'node:stream';
-import type { FileOutputFormat } from '../../src/format/file-output-format.js';
-import { openRecordWriter } from '../../src/format/stream-writer.js';
+import type { FileOutputFormat } from '../../src/kit/file-output-format.js';
+import { openRecordWriter } from '../../src/kit/stream-writer.js';
 import { MemoryFileSystem } from '../../src/fs/memory.js';
 import { readWholeFile } from '../../src/fs/whole-files.js';
 import { save, type SaveOptions } from '../../src/job/save.js';

@@ -1,7 +1,7 @@
 import { codecForPath } from '../../codec/registry.js';
 import { resolveLocation } from '../../fs/location.js';
 import { appendWith } from '../../job/append.js';
-import { formatByName } from '../../read/rows/text-layout.js';
+import { formatByName } from '../../tools/text-layout.js';
 import { usageError, type Arguments } from '../arguments.js';
 import { blankRowsSkipped } from '../summary.js';
 import { counted, onWarning, replacements, report } from '../terminal.js';

@@ -1,7 +1,7 @@
 // From the flags and the first input to the format, with every field and flag checked before anything is written.
-import { findField, type FieldReference } from '../../format/fields.js';
-import { resolveFormatOptions, type FormatOptions } from '../../format/format-options.js';
-import { suggestName } from '../../suggest.js';
+import { findField, type FieldReference } from '../../record/field-selector.js';
+import { resolveFormatOptions, type FormatOptions } from '../../kit/format-options.js';
+import { suggestName } from '../../base/suggest.js';
 import { usageError, type Arguments } from '../arguments.js';
 import { encodingFrom, namesModule } from '../plugins.js';
 import type { Conversion, Request } from './conversion.js';

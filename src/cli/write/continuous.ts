@@ -1,5 +1,5 @@
 // partfile write --commit-every
-import { hasCode, PartfileError } from '../../errors.js';
+import { hasCode, PartfileError } from '../../base/errors.js';
 import { openContinuous } from '../../job/continuous.js';
 import type { Arguments } from '../arguments.js';
 import { blankRowsSkipped, summaryOf } from '../summary.js';

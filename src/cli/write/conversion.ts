@@ -1,5 +1,5 @@
-import type { FileOutputFormat } from '../../format/file-output-format.js';
-import type { FormatOptions } from '../../format/format-options.js';
+import type { FileOutputFormat } from '../../kit/file-output-format.js';
+import type { FormatOptions } from '../../kit/format-options.js';
 import type { Arguments } from '../arguments.js';
 import type { ChosenFields, Selection } from './selection.js';
 import type { OpenFile } from './source.js';

@@ -1,4 +1,4 @@
-import { abortedBy } from '../../errors.js';
+import { abortedBy } from '../../base/errors.js';
 
 const QUIET_TIME = 100;
 const LONGEST_DRAIN = 1000;

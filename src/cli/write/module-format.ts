@@ -1,9 +1,9 @@
 // A format of the user's own, which gets strings, arrays and objects in place of rows.
-import type { Row } from '../../bytes/row.js';
-import { PartfileError, toPartfileError } from '../../errors.js';
-import type { FileOutputFormat } from '../../format/file-output-format.js';
-import type { FormatOptions } from '../../format/format-options.js';
-import { plainValueOf } from '../../read/plain-values.js';
+import type { Row } from '../../record/row.js';
+import { PartfileError, toPartfileError } from '../../base/errors.js';
+import type { FileOutputFormat } from '../../kit/file-output-format.js';
+import type { FormatOptions } from '../../kit/format-options.js';
+import { plainValueOf } from '../../record/plain-values.js';
 import { usageError } from '../arguments.js';
 import { defaultExportOf } from '../plugins.js';
 import type { Conversion, Request } from './conversion.js';

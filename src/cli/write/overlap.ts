@@ -1,6 +1,6 @@
 import { resolveLocation, type Location } from '../../fs/location.js';
 import { joinPath } from '../../fs/paths.js';
-import type { InputFile } from '../../read/inputs.js';
+import type { InputFile } from '../../tools/find/find-inputs.js';
 import { usageError, type Arguments } from '../arguments.js';
 import { notice } from '../terminal.js';
 

@@ -1,6 +1,6 @@
-import { isRefusedRecord, PartfileError, withDetails } from '../../errors.js';
+import { isRefusedRecord, PartfileError, withDetails } from '../../base/errors.js';
 import type { Task } from '../../job/task.js';
-import { placeIn } from '../../read/read-records.js';
+import { placeIn } from '../../tools/read-records.js';
 import type { Plan } from './choose-format.js';
 import type { OpenFile, Source } from './source.js';
 

@@ -1,5 +1,5 @@
-import { Row } from '../../bytes/row.js';
-import { FieldPicker, missingField, type FieldReference } from '../../format/fields.js';
+import { Row } from '../../record/row.js';
+import { FieldPicker, missingField, type FieldReference } from '../../record/field-selector.js';
 
 type Names = readonly string[] | undefined;
 

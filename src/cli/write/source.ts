@@ -1,10 +1,10 @@
-import { PartfileError } from '../../errors.js';
-import { inFile } from '../../read/content.js';
-import { withRecords, type InputFile } from '../../read/inputs.js';
-import { openInput, rowsOf } from '../../read/open-input.js';
-import type { ReadSettings } from '../../read/read-options.js';
-import type { SequenceRows } from '../../read/rows/sequence-rows.js';
-import type { TextFile } from '../../read/rows/text-file.js';
+import { PartfileError } from '../../base/errors.js';
+import { inFile } from '../../input/content.js';
+import { withRecords, type InputFile } from '../../tools/find/find-inputs.js';
+import { openInput, rowsOf } from '../../tools/open-input.js';
+import type { ReadSettings } from '../../input/input-options.js';
+import type { SequenceRows } from '../../formats/sequence/read/sequence-reader.js';
+import type { TextFile } from '../../input/text-reader.js';
 import type { Arguments } from '../arguments.js';
 import { inputOptionsFrom, inputsFrom } from '../inputs.js';
 import { interruptible } from './interruptible.js';

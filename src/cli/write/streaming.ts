@@ -1,13 +1,13 @@
 // partfile write as a mapper or reducer of Hadoop Streaming, which commits the task's work directory itself.
-import { openDirectAttempt } from '../../commit/open-stage.js';
-import { hasCode, withDetails } from '../../errors.js';
+import { openDirectAttempt } from '../../commit/staging/open-committer.js';
+import { hasCode, withDetails } from '../../base/errors.js';
 import { resolveLocation, type Location } from '../../fs/location.js';
 import { normalizePath } from '../../fs/paths.js';
 import { openLoneAttempt } from '../../job/distributed.js';
 import { DEFAULT_MAX_OPEN_FILES } from '../../job/job-options.js';
 import { blindSetting } from '../../job/job-setting.js';
 import { rejectedDirectoryFor } from '../../job/rejected.js';
-import { warnOnce } from '../../warnings.js';
+import { warnOnce } from '../../base/warnings.js';
 import { usageError, type Arguments } from '../arguments.js';
 import { pump } from './pump.js';
 import { destinationOf, prepare } from './work.js';
@@ -24,14 +24,14 @@ export async function writeUnderHadoop(args: Arguments): Promise<void> {
   const location = await workDirectory(env.mapreduce_task_output_dir!, args.text('webhdfs'));
   const { source, plan, resources } = await prepare(args, { lazy: true });
   const { maxOpenFiles = DEFAULT_MAX_OPEN_FILES } = resources;
-  const stage = openDirectAttempt(location, task, { sync: !args.has('no-sync'), maxOpenFiles });
+  const committer = openDirectAttempt(location, task, { sync: !args.has('no-sync'), maxOpenFiles });
   const inputFile = env.mapreduce_map_input_file;
   const context = { job: env.mapreduce_job_id ?? 'streaming', task, startedAt: new Date(), inputFile };
   const warn = warnOnce(resources);
   const setting = blindSetting(location, warn, await rejectedDirectoryFor(location, resources, warn));
   const attempt = openLoneAttempt(
     plan.format,
-    { context, stage, uniqueSuffix: undefined, mode: 'error' },
+    { context, committer, uniqueSuffix: undefined, mode: 'error' },
     setting,
     resources,
   );

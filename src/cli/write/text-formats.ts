@@ -1,12 +1,12 @@
 // The flags of the text, CSV and JSON Lines formats.
-import { Row } from '../../bytes/row.js';
-import { CsvOutputFormat } from '../../format/csv/csv-output-format.js';
-import type { FormatOptions } from '../../format/format-options.js';
-import { JsonLinesOutputFormat } from '../../format/json/json-lines-output-format.js';
-import { JsonRows } from '../../format/json/json-rows.js';
-import { TextOutputFormat } from '../../format/text-output-format.js';
+import { Row } from '../../record/row.js';
+import { CsvOutputFormat } from '../../formats/csv/csv-output-format.js';
+import type { FormatOptions } from '../../kit/format-options.js';
+import { JsonLinesOutputFormat } from '../../formats/jsonl/json-lines-output-format.js';
+import { JsonRows } from '../../record/json-rows.js';
+import { TextOutputFormat } from '../../formats/text/text-output-format.js';
 import { separatorIn } from '../../writer/line-writer.js';
-import type { Serializer } from '../../writer/serialize.js';
+import type { Serializer } from '../../record/text-of.js';
 import { usageError, type Arguments } from '../arguments.js';
 import { wholeRows, type Conversion, type Request } from './conversion.js';
 

@@ -1,5 +1,5 @@
 // What the ways of writing have in common.
-import type { FormatOptions } from '../../format/format-options.js';
+import type { FormatOptions } from '../../kit/format-options.js';
 import { checkResourceOptions, type Progress, type ResourceOptions } from '../../job/job-options.js';
 import type { Task } from '../../job/task.js';
 import type { Arguments } from '../arguments.js';

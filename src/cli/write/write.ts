@@ -1,10 +1,10 @@
-import type { Row } from '../../bytes/row.js';
-import type { SaveMode } from '../../commit/stage.js';
+import type { Row } from '../../record/row.js';
+import type { SaveMode } from '../../commit/committer.js';
 import { openTask } from '../../job/distributed.js';
 import { openJob } from '../../job/job.js';
 import { commitTasks, taskChooser } from '../../job/save.js';
 import type { Task } from '../../job/task.js';
-import { fieldsOf } from '../../read/plain-values.js';
+import { fieldsOf } from '../../record/plain-values.js';
 import { usageError, type Arguments } from '../arguments.js';
 import { blankRowsSkipped, summaryOf } from '../summary.js';
 import { clearStatus, print, printLines, report } from '../terminal.js';

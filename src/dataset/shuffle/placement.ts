@@ -1,5 +1,5 @@
 import { ByteBuffer } from '../../bytes/byte-buffer.js';
-import { kindOf } from '../../path/describe.js';
+import { kindOf } from '../../base/describe.js';
 import { javaHashCode } from '../../path/partitioner.js';
 import { atOnce } from '../blame.js';
 import type { Partitions } from '../plan.js';

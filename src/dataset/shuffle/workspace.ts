@@ -2,7 +2,7 @@ import { viewOf } from '../../bytes/byte-buffer.js';
 import { SpillFile } from '../../bytes/spill-file.js';
 import { compressSync, decompressSync } from '../../codec/buffers.js';
 import { resolveCodec } from '../../codec/registry.js';
-import { PartfileError } from '../../errors.js';
+import { PartfileError } from '../../base/errors.js';
 import { RecordBuffer } from './record-buffer.js';
 
 const SPILL_CODEC = 'lz4';

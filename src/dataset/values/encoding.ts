@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { endianness } from 'node:os';
 import type { ByteBuffer } from '../../bytes/byte-buffer.js';
-import { PartfileError } from '../../errors.js';
+import { PartfileError } from '../../base/errors.js';
 import { DEEPEST_NESTING, setProperty, shapeOf, tooDeep, TYPED_ARRAYS, unstorable, type TypedArray } from './shape.js';
 
 // Values as bytes, for shuffles and object files. docs/dataset.md specifies the format, and stored files depend on it.

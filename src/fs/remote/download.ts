@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { PartfileError } from '../../errors.js';
+import { PartfileError } from '../../base/errors.js';
 import { networkError, timedOut } from './network-errors.js';
 import type { RetryPolicy } from './retry.js';
 

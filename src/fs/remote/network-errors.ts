@@ -1,4 +1,4 @@
-import { PartfileError } from '../../errors.js';
+import { PartfileError } from '../../base/errors.js';
 import { systemCodeOf } from '../system-errors.js';
 
 const REASONS: Record<string, string> = {

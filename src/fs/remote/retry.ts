@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { hasCode, PartfileError } from '../../errors.js';
-import { checkCount } from '../../options.js';
+import { hasCode, PartfileError } from '../../base/errors.js';
+import { checkCount } from '../../base/options.js';
 
 /** How patient a remote file system is. */
 export interface NetworkOptions {

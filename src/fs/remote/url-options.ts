@@ -1,4 +1,4 @@
-import { suggestName } from '../../suggest.js';
+import { suggestName } from '../../base/suggest.js';
 import { invalidUrl, type LocationUrl } from '../url.js';
 import { NETWORK_OPTIONS, type NetworkOptions } from './retry.js';
 

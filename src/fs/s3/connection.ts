@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type * as Sdk from '@aws-sdk/client-s3';
-import { PartfileError } from '../../errors.js';
+import { PartfileError } from '../../base/errors.js';
 import { normalizePath } from '../paths.js';
 import { timedOut } from '../remote/network-errors.js';
 import { RetryPolicy } from '../remote/retry.js';

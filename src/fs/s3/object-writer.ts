@@ -1,5 +1,5 @@
 import { createHash, randomUUID, type Hash } from 'node:crypto';
-import { hasCode, PartfileError } from '../../errors.js';
+import { hasCode, PartfileError } from '../../base/errors.js';
 import { fileClosed } from '../failures.js';
 import type { S3Connection } from './connection.js';
 import { headObject } from './objects.js';

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { HeadObjectOutput } from '@aws-sdk/client-s3';
-import { hasCode } from '../../errors.js';
+import { hasCode } from '../../base/errors.js';
 import { chunksOf, replacedWhileRead, resumingRead } from '../remote/download.js';
 import type { S3Connection } from './connection.js';
 

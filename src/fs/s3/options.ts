@@ -1,5 +1,5 @@
-import { PartfileError } from '../../errors.js';
-import { checkCount, checkOptionNames } from '../../options.js';
+import { PartfileError } from '../../base/errors.js';
+import { checkCount, checkOptionNames } from '../../base/options.js';
 import { NETWORK_OPTIONS, type NetworkOptions } from '../remote/retry.js';
 
 /** The keys of an AWS identity. */

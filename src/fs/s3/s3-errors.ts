@@ -1,4 +1,4 @@
-import { PartfileError, type ErrorCode } from '../../errors.js';
+import { PartfileError, type ErrorCode } from '../../base/errors.js';
 import { alreadyExists, notFound } from '../failures.js';
 import { bareCause, networkError, redact } from '../remote/network-errors.js';
 import { systemCodeOf } from '../system-errors.js';

@@ -1,5 +1,5 @@
 import { tmpdir } from 'node:os';
-import { PartfileError } from '../../errors.js';
+import { PartfileError } from '../../base/errors.js';
 import { alreadyExists, notADirectory, notAFile, notEmpty, notFound } from '../failures.js';
 import type { DirectoryEntry, FileStatus, FileSystem, Uploads, WritableFile } from '../file-system.js';
 import { keyOf, S3Connection } from './connection.js';

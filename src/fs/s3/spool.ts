@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { open, unlink, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
-import { PartfileError, withDetails } from '../../errors.js';
+import { PartfileError, withDetails } from '../../base/errors.js';
 import { fromSystemError } from '../system-errors.js';
 
 const BLOCK_SIZE = 1 << 16;

@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { hasCode, PartfileError } from '../../errors.js';
+import { hasCode, PartfileError } from '../../base/errors.js';
 import type { Upload, Uploads } from '../file-system.js';
 import { keyOf } from './connection.js';
 import { abortUpload, completeUpload, ObjectWriter, type SealedUpload, type WriterContext } from './object-writer.js';

@@ -1,4 +1,4 @@
-import { PartfileError } from '../../errors.js';
+import { PartfileError } from '../../base/errors.js';
 import { fileClosed, notFound } from '../failures.js';
 import type { WritableFile } from '../file-system.js';
 import { systemCodeOf } from '../system-errors.js';

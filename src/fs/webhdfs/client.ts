@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { hasCode, PartfileError } from '../../errors.js';
+import { hasCode, PartfileError } from '../../base/errors.js';
 import { normalizePath } from '../paths.js';
 import { chunksOf } from '../remote/download.js';
 import { networkError, redact } from '../remote/network-errors.js';

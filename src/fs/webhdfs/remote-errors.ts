@@ -1,5 +1,5 @@
 // HDFS answers most failures with status 403, so the name of the Java exception decides and not the status.
-import { PartfileError, type ErrorCode } from '../../errors.js';
+import { PartfileError, type ErrorCode } from '../../base/errors.js';
 import { alreadyExists, notADirectory, notAFile, notEmpty, notFound } from '../failures.js';
 import { bareCause } from '../remote/network-errors.js';
 

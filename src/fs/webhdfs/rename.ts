@@ -1,4 +1,4 @@
-import { hasCode, PartfileError, withDetails } from '../../errors.js';
+import { hasCode, PartfileError, withDetails } from '../../base/errors.js';
 import { alreadyExists, notADirectory, notAFile, notFound } from '../failures.js';
 import { joinPath, nameOf, normalizePath, parentOf } from '../paths.js';
 import type { WebHdfsClient } from './client.js';

@@ -1,5 +1,5 @@
 import { userInfo } from 'node:os';
-import { checkOptionNames } from '../../options.js';
+import { checkOptionNames } from '../../base/options.js';
 import { NETWORK_OPTIONS, type NetworkOptions } from '../remote/retry.js';
 import { invalidUrl, parseLocationUrl } from '../url.js';
 

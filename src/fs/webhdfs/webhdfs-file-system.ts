@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { hasCode, PartfileError, unlessFailing, withDetails } from '../../errors.js';
+import { hasCode, PartfileError, unlessFailing, withDetails } from '../../base/errors.js';
 import { notADirectory, notAFile, notFound } from '../failures.js';
 import type { DirectoryEntry, FileStatus, FileSystem, Permissions, WritableFile } from '../file-system.js';
 import { joinPath, normalizePath, parentOf } from '../paths.js';

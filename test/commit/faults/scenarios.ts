@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
-import { openAppendedFile } from '../../../src/commit/append-file.js';
-import { readPosition } from '../../../src/commit/manifest.js';
-import { openStage } from '../../../src/commit/open-stage.js';
-import { TextOutputFormat } from '../../../src/format/text-output-format.js';
+import { openAppendedFile } from '../../../src/commit/single-file/append-file.js';
+import { readPosition } from '../../../src/commit/manifest/read-manifest.js';
+import { openCommitter } from '../../../src/commit/staging/open-committer.js';
+import { TextOutputFormat } from '../../../src/formats/text/text-output-format.js';
 import { openContinuous } from '../../../src/job/continuous.js';
 import { commitJob, openTask, setupJob } from '../../../src/job/distributed.js';
-import { dropPartition } from '../../../src/job/drop.js';
-import { stageOptionsFor } from '../../../src/job/job-options.js';
+import { dropPartition } from '../../../src/tools/drop.js';
+import { committerOptionsFor } from '../../../src/job/job-options.js';
 import { openJob } from '../../../src/job/job.js';
 import { save, type SaveOptions } from '../../../src/job/save.js';
 import type { StrictFileSystem } from '../../../src/testing/strict-file-system.js';
@@ -151,7 +151,7 @@ const compaction: Scenario = {
     await replay(base, 2);
     const replaces = base.files(OUT).flatMap((path) => (path.startsWith('part-') ? { path, bytes: 2 } : []));
     return async (fs) => {
-      const stage = await openStage(locationOn(fs), stageOptionsFor({ mode: 'append' }));
+      const stage = await openCommitter(locationOn(fs), committerOptionsFor({ mode: 'append' }));
       try {
         const attempt = stage.openAttempt(0);
         const facts = { records: 2, charset: 'UTF-8', codec: 'none', layout: { format: 'text' } };

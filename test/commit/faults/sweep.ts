@@ -1,9 +1,9 @@
 // Fails and crashes a scenario at every call, does the same to its recovery, and holds each result to the promise.
 import assert from 'node:assert/strict';
-import { readPosition } from '../../../src/commit/manifest.js';
-import { hasCode, PartfileError } from '../../../src/errors.js';
+import { readPosition } from '../../../src/commit/manifest/read-manifest.js';
+import { hasCode, PartfileError } from '../../../src/base/errors.js';
 import { abortJob } from '../../../src/job/distributed.js';
-import { recover, verify } from '../../../src/job/maintenance.js';
+import { recover, verify } from '../../../src/tools/maintenance.js';
 import { StrictFileSystem } from '../../../src/testing/strict-file-system.js';
 import type { FileSystemCall, StrictFileSystemOptions } from '../../../src/testing/strict-file-system.js';
 import { METADATA } from '../../support/temporary.js';

@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { inspect } from 'node:util';
 import { onTestFinished } from 'vitest';
-import type { PartfileError } from '../../../src/errors.js';
+import type { PartfileError } from '../../../src/base/errors.js';
 
 /** An HTTP server on loopback that ends with the running test. Resolves to its `host:port`. */
 export async function serve(listener: http.RequestListener): Promise<string> {

@@ -5,7 +5,7 @@ import { statfsSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { openAppendedFile } from '../../../src/commit/append-file.js';
+import { openAppendedFile } from '../../../src/commit/single-file/append-file.js';
 import { recover, resolveLocation, verify } from '../../../src/index.js';
 import { has, linesIn, MODES, write } from './support.js';
 

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { escapePathSegment, hivePartition } from '../../../src/path/escape.js';
 import { hadoopHashPartitioner, sparkHashPartitioner } from '../../../src/path/partitioner.js';
 import { parseTemplate } from '../../../src/path/template.js';
-import { TimePattern } from '../../../src/path/time-pattern.js';
+import { TimePattern } from '../../../src/time/pattern.js';
 import { runOrFail } from '../../support/command.js';
 import { temporaryDirectory } from '../../support/temporary.js';
 import { runJava } from '../support/java.js';

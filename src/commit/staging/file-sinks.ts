@@ -1,0 +1,198 @@
+import { crc32 } from 'node:zlib';
+import type { ByteSink } from '../../bytes/sink.js';
+import { PartfileError } from '../../base/errors.js';
+import type { FileFacts } from '../../record/file-facts.js';
+import type { Upload, WritableFile } from '../../fs/file-system.js';
+import type { HandleHolder, HandlePool } from './open-handles.js';
+import { quietly } from '../output.js';
+
+/** What a file needs from the attempt that it belongs to. */
+export interface FileHost {
+  readonly pool: HandlePool;
+  readonly sync: boolean;
+  show(path: string): string;
+  create(file: StagedFile): Promise<WritableFile>;
+  reopen(path: string): Promise<WritableFile>;
+  /** The upload, and the path at which it will appear. */
+  beginUpload(file: StagedFile): Promise<{ upload: Upload; path: string }>;
+  /** Removes an aborted file. Never rejects. */
+  remove(path: string): Promise<void>;
+  closed(file: StagedFile, facts: FileFacts, ticket: string | undefined): void;
+  aborted(file: StagedFile): void;
+  /** Once it is, its closed files can no longer be aborted. */
+  isSealed(): boolean;
+}
+
+/** One file of an attempt. A job may have 100,000, so it has few fields and no closures. */
+export abstract class StagedFile implements ByteSink {
+  path: string;
+  /** Its path within the attempt's directory. */
+  readonly stagedAs: string;
+  readonly mayBeRenamed: boolean;
+  bytes: number = 0;
+  crc32: number = 0;
+  /** Its place among the attempt's closed files. */
+  index: number = -1;
+  protected readonly host: FileHost;
+  protected failure: Error | undefined;
+  #describe: (() => FileFacts) | undefined;
+  #state: 'open' | 'closed' | 'aborted' = 'open';
+  #running: Promise<void> | undefined;
+
+  constructor(host: FileHost, path: string, stagedAs: string, mayBeRenamed: boolean, describe: () => FileFacts) {
+    this.stagedAs = stagedAs;
+    this.mayBeRenamed = mayBeRenamed;
+    this.host = host;
+    this.path = path;
+    this.#describe = describe;
+  }
+
+  protected abstract store(chunk: Uint8Array): Promise<void>;
+  /** Resolves to the ticket of an upload. */
+  protected abstract seal(): Promise<string | undefined>;
+  protected abstract destroy(): Promise<void>;
+
+  write(chunk: Uint8Array): Promise<void> {
+    return this.#run(async () => {
+      if (chunk.length === 0) return;
+      const stored = this.store(chunk);
+      this.crc32 = crc32(chunk, this.crc32);
+      this.bytes += chunk.length;
+      await stored;
+    });
+  }
+
+  close(): Promise<void> {
+    if (this.#state === 'closed') return Promise.resolve();
+    return this.#run(async () => {
+      const ticket = await this.seal();
+      if (this.#state !== 'open') return;
+      this.host.closed(this, this.#describe!(), ticket);
+      this.#state = 'closed';
+      this.#describe = undefined;
+    });
+  }
+
+  async abort(): Promise<void> {
+    if (this.#state !== 'aborted' && !this.host.isSealed()) {
+      this.#state = 'aborted';
+      this.#running = quietly(this.#running).then(async () => {
+        await this.destroy();
+        this.host.aborted(this);
+      });
+    }
+    await this.#running;
+  }
+
+  async #run(step: () => Promise<void>): Promise<void> {
+    if (this.failure) throw this.failure;
+    if (this.#state !== 'open') {
+      throw new PartfileError('CLOSED', `the file is ${this.#state}`, { path: this.host.show(this.path) });
+    }
+    try {
+      await (this.#running = step());
+    } catch (error) {
+      throw (this.failure ??= error as Error);
+    } finally {
+      if ((this.#state as string) !== 'aborted') this.#running = undefined;
+    }
+  }
+}
+
+/** A file whose handle may be closed between writes and opened again. */
+export class ReopenableFile extends StagedFile implements HandleHolder {
+  #handle: WritableFile | undefined;
+  #eviction: Promise<void> | undefined;
+  /** `maybe` after a failed creation, which may have taken effect. */
+  #exists: boolean | 'maybe' = false;
+
+  evict(): Promise<void> {
+    return (this.#eviction = this.#closeHandle().then(
+      () => (this.#eviction = undefined),
+      (error: Error) => void (this.failure ??= error),
+    ));
+  }
+
+  protected override async store(chunk: Uint8Array): Promise<void> {
+    const { pool } = this.host;
+    if (!pool.resume(this)) await this.#open();
+    try {
+      await this.#handle!.write(chunk);
+    } finally {
+      pool.park(this);
+    }
+  }
+
+  protected override async seal(): Promise<undefined> {
+    const { pool, sync } = this.host;
+    if (!pool.resume(this)) {
+      if (this.#exists && !sync) return void (await this.#evicted());
+      await this.#open();
+    }
+    try {
+      if (sync) await this.#handle!.sync();
+      await this.#closeHandle();
+    } finally {
+      if (this.#handle) await quietly(this.#closeHandle());
+      pool.give();
+    }
+  }
+
+  protected override async destroy(): Promise<void> {
+    if (this.host.pool.resume(this)) {
+      await quietly(this.#closeHandle());
+      this.host.pool.give();
+    }
+    await this.#eviction;
+    if (this.#exists) await this.host.remove(this.stagedAs);
+  }
+
+  /** A failure to close may be the only sign that earlier writes were lost. */
+  async #evicted(): Promise<void> {
+    await this.#eviction;
+    if (this.failure) throw this.failure;
+  }
+
+  async #open(): Promise<void> {
+    const { host } = this;
+    await this.#evicted();
+    await host.pool.take();
+    try {
+      this.#handle = await (this.#exists ? host.reopen(this.stagedAs) : host.create(this));
+      this.#exists = true;
+    } catch (error) {
+      host.pool.give();
+      // After a conflict, what stands at the path is another file's.
+      if (!this.#exists && (error as PartfileError).code !== 'PATH_CONFLICT') this.#exists = 'maybe';
+      throw error;
+    }
+  }
+
+  async #closeHandle(): Promise<void> {
+    const handle = this.#handle;
+    this.#handle = undefined;
+    await handle?.close();
+  }
+}
+
+/** A file on an object store, which holds a connection only during a call. */
+export class UploadedFile extends StagedFile {
+  #upload: Upload | undefined;
+
+  protected override store(chunk: Uint8Array): Promise<void> {
+    return this.host.pool.use(async () => (await this.#begun()).write(chunk));
+  }
+
+  protected override seal(): Promise<string> {
+    return this.host.pool.use(async () => (await this.#begun()).seal());
+  }
+
+  protected override async destroy(): Promise<void> {
+    await this.#upload?.abort();
+  }
+
+  async #begun(): Promise<Upload> {
+    if (!this.#upload) ({ upload: this.#upload, path: this.path } = await this.host.beginUpload(this));
+    return this.#upload;
+  }
+}

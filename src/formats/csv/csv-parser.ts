@@ -1,0 +1,166 @@
+import { FieldKind, hasBlankEdge } from '../../record/row.js';
+import { PartfileError } from '../../base/errors.js';
+import { CR, isBreak, LF, RowParser, standsAt } from '../../input/row-parser.js';
+import { splitFields } from '../../input/split.js';
+
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+
+/** How a CSV file is written. */
+export interface CsvDialect {
+  readonly delimiter: string;
+  /** A backslash within quotes protects the next character. Such a field is left `CsvEscaped` for the caller. */
+  readonly backslashEscapes?: boolean;
+  /** The unquoted text that stands for null. The empty string by default. */
+  readonly nullValue?: string;
+}
+
+/** RFC 4180, with any delimiter and any line ending. A quote in the middle of an unquoted field is text. */
+export class CsvParser extends RowParser {
+  readonly #delimiter: Buffer;
+  readonly #null: Buffer;
+  /** The byte that protects the next one within quotes, or else the quote again. */
+  readonly #escape: number;
+  /** The bytes that may end an unquoted field. */
+  readonly #stops: Uint8Array = new Uint8Array(256);
+  /** The first quote from the current row on; -1 where not yet sought. */
+  #nextQuote: number = -1;
+  #innerBreaks: number = 0;
+  #isEscaped: boolean = false;
+  #isInQuotes: boolean = false;
+
+  constructor(maxRecordSize: number, { delimiter, backslashEscapes, nullValue = '' }: CsvDialect) {
+    super(maxRecordSize);
+    this.row.syntax = 'csv';
+    this.row.delimiter = delimiter;
+    this.#delimiter = Buffer.from(delimiter);
+    this.#null = Buffer.from(nullValue);
+    this.#escape = backslashEscapes ? BACKSLASH : QUOTE;
+    for (const byte of [LF, CR, this.#delimiter[0]]) this.#stops[byte] = 1;
+  }
+
+  next(): boolean {
+    if (this.at >= this.end) return false;
+    if (this.#nextQuote < this.at) this.#nextQuote = this.find(QUOTE);
+    const lineEnd = this.lineEnd();
+    this.row.isVerbatim = false;
+    return this.#nextQuote < lineEnd || this.#null.length > 0 ? this.#nextByFields() : this.#nextLine(lineEnd);
+  }
+
+  protected override onNewWindow(): void {
+    this.#nextQuote = -1;
+  }
+
+  /** A row without a quote, in which null is the empty field. */
+  #nextLine(end: number): boolean {
+    const { row } = this;
+    this.#isInQuotes = false;
+    if (end >= this.end && !this.isLast) return false;
+    this.acceptLine(end);
+    this.fault = undefined;
+    splitFields(row, this.words, this.#delimiter, 0, Infinity);
+    const { bytes, ends, kinds, length } = row;
+    const gap = this.#delimiter.length;
+    let isVerbatim = true;
+    for (let i = 0, start = row.start; i < length; i++) {
+      const fieldEnd = ends[i];
+      kinds[i] = start === fieldEnd ? FieldKind.Null : FieldKind.Text;
+      if (start < fieldEnd && hasBlankEdge(bytes, start, fieldEnd)) isVerbatim = false;
+      start = fieldEnd + gap;
+    }
+    row.isVerbatim = isVerbatim;
+    return true;
+  }
+
+  #nextByFields(): boolean {
+    const { bytes, row, end } = this;
+    const stops = this.#stops;
+    const delimiterSize = this.#delimiter.length;
+    const nullSize = this.#null.length;
+    let { starts, ends, kinds } = row;
+    let at = this.at;
+    this.#innerBreaks = 0;
+    let strayTextAfter = 0;
+    for (let count = 0; ; at += delimiterSize) {
+      if (count === kinds.length) {
+        row.reserve(count + 1);
+        ({ starts, ends, kinds } = row);
+      }
+      const start = at;
+      let closingQuote = -1;
+      if (bytes[at] === QUOTE) {
+        if ((closingQuote = this.#closingQuote(at + 1)) < 0) return false;
+        at = closingQuote + 1;
+      }
+      for (; ; at++) {
+        while (stops[bytes[at]] === 0) at++;
+        if (delimiterSize === 1 || isBreak(bytes[at]) || standsAt(bytes, at, this.#delimiter)) break;
+      }
+      if (closingQuote < 0) {
+        starts[count] = start;
+        ends[count] = at;
+        kinds[count] = at - start === nullSize && standsAt(bytes, start, this.#null) ? FieldKind.Null : FieldKind.Text;
+      } else {
+        starts[count] = start + 1;
+        ends[count] = closingQuote;
+        kinds[count] = this.#isEscaped ? FieldKind.CsvEscaped : FieldKind.Text;
+        if (at > closingQuote + 1 && !this.#isBlank(closingQuote + 1, at)) strayTextAfter ||= count + 1;
+      }
+      count++;
+      if (!isBreak(bytes[at])) continue;
+      if (at >= end && !this.isLast) return false;
+      row.length = count;
+      this.acceptLine(at);
+      this.nextLine += this.#innerBreaks;
+      this.fault = strayTextAfter === 0 ? undefined : this.#strayText(strayTextAfter);
+      return true;
+    }
+  }
+
+  protected override tooLarge(): PartfileError {
+    if (!this.#isInQuotes) return super.tooLarge();
+    return super.tooLarge('A quote is probably not closed. If the size is right, raise --max-record-size.');
+  }
+
+  /** The quote that ends the field whose text starts at `at`, or -1 if it has not arrived. */
+  #closingQuote(at: number): number {
+    const { bytes, end } = this;
+    const escape = this.#escape;
+    this.#isEscaped = false;
+    for (; at < end; at++) {
+      const byte = bytes[at];
+      if (byte === escape && (bytes[at + 1] === QUOTE || bytes[at + 1] === escape)) {
+        this.#isEscaped = true;
+        at++;
+      } else if (byte === QUOTE) {
+        this.#isInQuotes = false;
+        return at;
+      } else if (byte <= CR && (byte === CR || (byte === LF && bytes[at - 1] !== CR))) {
+        this.#innerBreaks++;
+      }
+    }
+    this.#isInQuotes = true;
+    if (!this.isLast) return -1;
+    throw new PartfileError('INVALID_INPUT', 'a quote is opened in this record and never closed', {
+      line: this.nextLine,
+      remedy: `Close it, or if quotes are plain text here, give --input-format lines.${this.#escapeHint(end)}`,
+    });
+  }
+
+  #isBlank(start: number, end: number): boolean {
+    while (start < end && this.bytes[start] === 0x20) start++;
+    return start === end;
+  }
+
+  #strayText(field: number): PartfileError {
+    const hint = this.#escapeHint(this.row.end, this.row.start);
+    return new PartfileError('INVALID_RECORD', `field ${field} has text after its closing quote`, {
+      remedy: `Double each quote within a field, or if quotes are plain text here, give --input-format lines.${hint}`,
+    });
+  }
+
+  #escapeHint(end: number, start: number = this.at): string {
+    const mayBeSparks = this.#escape === QUOTE && this.bytes.subarray(start, end).includes('\\"');
+    return mayBeSparks ? ' For \\" as Spark writes it, give --escape backslash.' : '';
+  }
+}

@@ -1,0 +1,160 @@
+import { FieldKind } from '../../record/row.js';
+import { WordPattern } from '../../bytes/words.js';
+import { PartfileError } from '../../base/errors.js';
+import * as json from './json-scanner.js';
+import { isBreak, RowParser } from '../../input/row-parser.js';
+
+const MOST_SHAPES = 1024;
+const LETTER_N = 0x6e;
+
+/** The names of an object's members, in order. */
+interface Shape {
+  readonly names: readonly string[];
+  /** What stands before each value: the brace or comma, the name, the colon and any spaces. */
+  readonly labels: readonly WordPattern[];
+  readonly duplicate: string | undefined;
+}
+
+const NO_MEMBERS: Shape = { names: [], labels: [], duplicate: undefined };
+
+/** Checks each line as JSON. The fields are the members of an object, the items of an array, or the value itself. */
+export class JsonParser extends RowParser {
+  #shape: Shape = NO_MEMBERS;
+  readonly #shapes: Map<string, Shape> = new Map();
+  /** The bounds of each label in the current row, one after the other. */
+  readonly #labelBounds: number[] = [];
+
+  constructor(maxRecordSize: number) {
+    super(maxRecordSize);
+    this.row.syntax = 'jsonl';
+    this.row.isVerbatim = true;
+  }
+
+  next(): boolean {
+    const { bytes, row } = this;
+    if (this.at >= this.end) return false;
+    const start = json.skipSpaces(bytes, this.at);
+    row.length = 0;
+    row.names = undefined;
+    this.fault = undefined;
+    const valueEnd = isBreak(bytes[start]) ? start : this.#fields(start);
+    let end = valueEnd < 0 ? ~valueEnd : json.skipSpaces(bytes, valueEnd);
+    const faultAt = valueEnd < 0 || !isBreak(bytes[end]) ? end : -1;
+    while (!isBreak(bytes[end])) end++;
+    if (end >= this.end && !this.isLast) return false;
+    this.acceptLine(end);
+    if (faultAt >= 0) {
+      this.fault = this.#malformed(faultAt);
+    } else {
+      row.start = start;
+      row.end = valueEnd;
+    }
+    return true;
+  }
+
+  #fields(at: number): number {
+    const opening = this.bytes[at];
+    if (opening !== json.OPEN_BRACE && opening !== json.OPEN_BRACKET) return this.#field(at);
+    const end = opening === json.OPEN_BRACE ? this.#membersLikeLast(at) : -1;
+    if (end < 0) return this.#members(at);
+    this.#name(true);
+    return end;
+  }
+
+  /** Reads an object that has the names of the last one, and no spaces but those that it had; or else gives -1. */
+  #membersLikeLast(at: number): number {
+    const { words, row, end } = this;
+    const { labels } = this.#shape;
+    for (let i = 0; i < labels.length; i++) {
+      const label = labels[i];
+      if (at + label.length > end || !label.standsAt(words, at) || (at = this.#field(at + label.length)) < 0) break;
+      if (i === labels.length - 1 && this.bytes[at] === json.OPEN_BRACE + json.CLOSING) return at + 1;
+    }
+    row.length = 0;
+    return -1;
+  }
+
+  #members(at: number): number {
+    const { bytes } = this;
+    const opening = bytes[at];
+    let labelStart = at;
+    at = json.skipSpaces(bytes, at + 1);
+    for (let count = 0; count > 0 || bytes[at] !== opening + json.CLOSING; count++) {
+      if (opening === json.OPEN_BRACE) {
+        if (bytes[at] !== json.QUOTE) return ~at;
+        if ((at = json.closingQuote(bytes, at + 1)) < 0 || (at = json.afterColon(bytes, at + 1)) < 0) return at;
+        this.#labelBounds[2 * count] = labelStart;
+        this.#labelBounds[2 * count + 1] = at;
+      }
+      if ((at = labelStart = this.#field(at)) < 0) return at;
+      at = json.skipSpaces(bytes, at);
+      if (bytes[at] !== json.COMMA) break;
+      at = json.skipSpaces(bytes, at + 1);
+    }
+    if (bytes[at] !== opening + json.CLOSING) return ~at;
+    if (opening === json.OPEN_BRACE) this.#name(false);
+    return at + 1;
+  }
+
+  #field(at: number): number {
+    const { bytes, row } = this;
+    const index = row.length++;
+    row.reserve(index + 1);
+    if (bytes[at] !== json.QUOTE) {
+      row.kinds[index] = bytes[at] === LETTER_N ? FieldKind.Null : FieldKind.JsonLiteral;
+      row.starts[index] = at;
+      return (row.ends[index] = json.endOfValue(bytes, at, 1));
+    }
+    const plainEnd = json.skipPlainText(this.words, at + 1);
+    const quote = bytes[plainEnd] === json.QUOTE ? plainEnd : json.closingQuote(bytes, plainEnd);
+    row.kinds[index] = quote === plainEnd ? FieldKind.Text : FieldKind.JsonEscaped;
+    row.starts[index] = at + 1;
+    row.ends[index] = quote;
+    return quote < 0 ? quote : quote + 1;
+  }
+
+  #name(isSameShape: boolean): void {
+    if (!isSameShape) this.#shape = this.#findShape();
+    const { names, duplicate } = this.#shape;
+    this.row.names = names;
+    if (duplicate === undefined || this.fieldLimit === 0) return;
+    this.fault = new PartfileError('INVALID_RECORD', `the object has two members named ${JSON.stringify(duplicate)}`, {
+      remedy: 'Remove one of them: readers disagree on which counts.',
+    });
+  }
+
+  #findShape(): Shape {
+    const bounds = this.#labelBounds;
+    const written = Array.from({ length: this.row.length }, (_, index) =>
+      this.bytes.toString('utf8', bounds[2 * index], bounds[2 * index + 1]),
+    );
+    const key = written.join('');
+    let shape = this.#shapes.get(key);
+    if (shape === undefined) {
+      const names = written.map(
+        (label) => JSON.parse(label.slice(label.indexOf('"'), label.lastIndexOf(':'))) as string,
+      );
+      const seen = new Set<string>();
+      const duplicate = names.find((name) => seen.size === seen.add(name).size);
+      if (this.#shapes.size >= MOST_SHAPES) this.#shapes.clear();
+      this.#shapes.set(
+        key,
+        (shape = { names, labels: written.map((label) => new WordPattern(Buffer.from(label))), duplicate }),
+      );
+    }
+    return shape;
+  }
+
+  #malformed(at: number): PartfileError {
+    const { bytes, row } = this;
+    const column = [...bytes.toString('utf8', row.start, at)].length + 1;
+    const rest = [...bytes.toString('utf8', at, Math.min(at + 60, row.end))].slice(0, 12).join('');
+    const reason =
+      rest === '' ? 'the JSON ends too soon' : `the JSON is malformed at column ${column}, at ${JSON.stringify(rest)}`;
+    const isDocument = /^\s*(\[|\{|\[\s*\{)\s*$/.test(this.text.slice(0, 100));
+    const remedy = isDocument
+      ? 'JSON Lines has one value on each line. Convert the document first, for example with: jq -c ".[]"'
+      : 'Mend the line.';
+    return new PartfileError('INVALID_RECORD', reason, { remedy });
+  }
+}

@@ -1,0 +1,139 @@
+import { Row } from '../record/row.js';
+import { PartfileError } from '../base/errors.js';
+
+export const LF = 0x0a;
+export const CR = 0x0d;
+/** From this size on, an unfinished record is parsed again only after it has grown by half. */
+const LARGE_RECORD = 1 << 20;
+/** The line feed after the input, and the rest of a word that starts there. */
+const PADDING = 4;
+
+/**
+ * Cuts UTF-8 into rows. Feed it chunks, and call `next` until it returns false after each.
+ * The window always ends with a line feed that is not part of the input, so that a scan needs no bounds check.
+ */
+export abstract class RowParser {
+  /** Filled again by each `next`. */
+  readonly row: Row = new Row();
+  /** The line on which the row starts, from 1. */
+  line: number = 0;
+  /** Why the row is a bad record. Its text is right, and its fields are not. */
+  fault: PartfileError | undefined;
+  /** How many fields are needed. A parser may leave the rest of a row uncut. */
+  fieldLimit: number = Infinity;
+  /** How many of those, from the first, are only to be counted. A parser may leave their bounds wrong. */
+  skippedFields: number = 0;
+  protected bytes: Buffer = Buffer.of(LF);
+  /** The same bytes and three more, which mean nothing. */
+  protected words: DataView = new DataView(new ArrayBuffer(PADDING));
+  protected at: number = 0;
+  protected end: number = 0;
+  protected isLast: boolean = false;
+  protected nextLine: number = 1;
+  #window: Buffer = this.bytes;
+  #endedWithCr: boolean = false;
+  #nextTry: number = 0;
+  /** The first LF and CR from the current row on, each found once; -1 where not yet sought. */
+  #nextLf: number = -1;
+  #nextCr: number = -1;
+  readonly #maxRecordSize: number;
+
+  constructor(maxRecordSize: number) {
+    this.#maxRecordSize = maxRecordSize;
+  }
+
+  /** Moves to the next row. False if the input so far holds no further whole row. */
+  abstract next(): boolean;
+
+  /** The row as it stands in the input. */
+  get text(): string {
+    return this.bytes.toString('utf8', this.row.start, this.row.end);
+  }
+
+  /** The line on which the input so far ends. */
+  get lastLine(): number {
+    const breaks = this.bytes.toString('latin1', this.at, this.end).match(/\r\n?|\n/g);
+    return this.nextLine + (breaks?.length ?? 0);
+  }
+
+  /** Adds input, and returns whether it is worth calling `next`. */
+  feed(chunk: Buffer): boolean {
+    const pending = this.end - this.at;
+    if (this.#nextTry === 0 && pending > this.#maxRecordSize) throw this.tooLarge();
+    if (this.#nextTry === 0 && pending >= LARGE_RECORD) this.#nextTry = Math.min(pending * 1.5, this.#maxRecordSize);
+    const size = pending + chunk.length;
+    const fits = size + PADDING <= this.#window.length;
+    const window = fits ? this.#window : Buffer.allocUnsafe(Math.ceil(size * 1.5) + PADDING);
+    if (window !== this.#window || this.at > 0) this.#window.copy(window, 0, this.at, this.end);
+    chunk.copy(window, pending);
+    window[size] = LF;
+    this.#window = window;
+    this.row.bytes = this.bytes = window.subarray(0, size + 1);
+    this.words = new DataView(window.buffer, window.byteOffset, size + PADDING);
+    this.at = this.#endedWithCr && chunk[0] === LF ? 1 : 0;
+    this.end = size;
+    this.#endedWithCr = false;
+    this.#nextLf = this.#nextCr = -1;
+    this.onNewWindow();
+    if (size <= this.#nextTry) return false;
+    this.#nextTry = 0;
+    return true;
+  }
+
+  /** Says that lines were dropped before the first chunk. */
+  startAfter(lines: number): void {
+    this.nextLine += lines;
+  }
+
+  /** Says that no more input will come. */
+  finish(): void {
+    this.isLast = true;
+  }
+
+  protected onNewWindow(): void {}
+
+  /** The next LF or CR, or the end of the input so far. */
+  protected lineEnd(): number {
+    if (this.#nextLf < this.at) this.#nextLf = this.find(LF);
+    if (this.#nextCr < this.at) this.#nextCr = this.find(CR);
+    return Math.min(this.#nextLf, this.#nextCr);
+  }
+
+  /** Where the byte next stands, or the end of the input so far. */
+  protected find(byte: number): number {
+    const found = this.bytes.indexOf(byte, this.at);
+    return found < 0 ? this.end : found;
+  }
+
+  /** Takes the text up to `end` as the row, and goes on at `next`. */
+  protected accept(end: number, next: number): true {
+    if (end - this.at > this.#maxRecordSize) throw this.tooLarge();
+    this.row.start = this.at;
+    this.row.end = end;
+    this.at = Math.min(next, this.end);
+    this.line = this.nextLine++;
+    return true;
+  }
+
+  /** As `accept`, for a row that ends at a CR, an LF or both. */
+  protected acceptLine(end: number): true {
+    if (this.bytes[end] === LF) return this.accept(end, end + 1);
+    this.#endedWithCr = end + 1 === this.end;
+    return this.accept(end, this.bytes[end + 1] === LF ? end + 2 : end + 1);
+  }
+
+  protected tooLarge(remedy: string = 'If that is right, raise --max-record-size (maxRecordSize).'): PartfileError {
+    const reason = `the record has more than ${this.#maxRecordSize} bytes`;
+    return new PartfileError('INVALID_INPUT', reason, { line: this.nextLine, remedy });
+  }
+}
+
+/** Whether `pattern` stands in `bytes` at `at`. */
+export function standsAt(bytes: Buffer, at: number, pattern: Buffer): boolean {
+  for (let i = 0; i < pattern.length; i++) if (bytes[at + i] !== pattern[i]) return false;
+  return true;
+}
+
+export function isBreak(byte: number): boolean {
+  return byte === LF || byte === CR;
+}

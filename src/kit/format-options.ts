@@ -1,0 +1,138 @@
+import type { Charset } from '../charset/charset.js';
+import { resolveCharset } from '../charset/registry.js';
+import type { Codec } from '../codec/codec.js';
+import { resolveCodec, resolveLevel } from '../codec/registry.js';
+import { PartfileError } from '../base/errors.js';
+import { checkChoice, checkCount } from '../base/options.js';
+import { parseTemplate, type PathTemplate } from '../path/template.js';
+import type { RollingLimits } from '../writer/rolling-writer.js';
+import type { UnmappablePolicy } from '../file/text-encoding.js';
+
+/** What the path hooks know about the task that calls them. */
+export interface TaskContext {
+  /** The id of the job. */
+  readonly job: string;
+  /** The number of the task, from 0. */
+  readonly task: number;
+  /** When the job or the batch started. */
+  readonly startedAt: Date;
+  /** The input that the current record comes from, if it is known. */
+  readonly inputFile: string | undefined;
+}
+
+/** The five path hooks, in the order in which they run. Each can be an option or an overriding method. */
+export interface PathHooks<K, V> {
+  /** Changes the task's own file name, such as `part-00000`. Runs once for each task. */
+  generateLeafFileName?(name: string, task: TaskContext): string;
+  /** The path of a record within the output. `leaf` is the name so far, with `path` and `partitionBy` applied. */
+  generateFileNameForKeyValue?(key: K, value: V, leaf: string, task: TaskContext): string;
+  /** Changes a record's path according to `task.inputFile`. */
+  getInputFileBasedOutputFileName?(name: string, task: TaskContext): string;
+  /** The key to write, or null for none. */
+  generateActualKey?(key: K, value: V): unknown;
+  /** The value to write, or null for none. It gets the original key. */
+  generateActualValue?(key: K, value: V): unknown;
+}
+
+/** What every format takes. */
+export interface FormatOptions<K = unknown, V = unknown> extends PathHooks<K, V>, RollingLimits {
+  /** The charset of all text, by its name in Java. UTF-8 by default. */
+  charset?: string | Charset;
+  /** What to do with a character that the charset lacks. `error` by default. */
+  unmappable?: UnmappablePolicy;
+  /** The codec, by name, extension or Hadoop class name. `none` by default. */
+  codec?: string | Codec;
+  /** The codec's level. */
+  level?: number;
+  /** A template for each record's path, such as `{city}/{time:%Y-%m-%d}/{part}`. */
+  path?: string;
+  /** Fields that become Hive's `name=value/` directories and are left out of the records. Numbers count from 1. */
+  partitionBy?: string | number | readonly (string | number)[];
+  /** Names for the fields of values that are arrays or strings. */
+  fieldNames?: readonly string[];
+  /** What separates the fields of a value that is a string, for `path` and `partitionBy`. A tab by default. */
+  fieldDelimiter?: string;
+  /** The zone in which `path` shows times that carry one. UTC by default. */
+  timezone?: string;
+  /** How `path` reads a date such as 01/02/2026. Without it, such a date is an error. */
+  dateOrder?: 'dmy' | 'mdy';
+  /** What stands before the task's number in the leaf name. `part` by default. */
+  baseName?: string;
+  /** What ends each name, before the codec's extension: `auto` for the format's own, such as `.jsonl`, or any text. */
+  extension?: string;
+  /** Names each file after this many last parts of its input's path. */
+  numOfTrailingLegs?: number;
+  /** Creates no file for a task without records. Always so where the path depends on the record. */
+  lazy?: boolean;
+}
+
+const HOOK_NAMES = [
+  'generateLeafFileName',
+  'generateFileNameForKeyValue',
+  'getInputFileBasedOutputFileName',
+  'generateActualKey',
+  'generateActualValue',
+] as const;
+
+export const FORMAT_OPTION_NAMES: readonly string[] = [
+  ...['charset', 'unmappable', 'codec', 'level', 'path', 'partitionBy', 'fieldNames', 'fieldDelimiter', 'timezone'],
+  ...['dateOrder', 'baseName', 'numOfTrailingLegs', 'lazy', 'maxRecords', 'maxBytes', 'maxAge', ...HOOK_NAMES],
+  'extension',
+];
+
+/** A format's options, checked and resolved. */
+export interface FormatSettings<K = unknown, V = unknown> {
+  readonly options: FormatOptions<K, V>;
+  readonly charset: Charset;
+  readonly unmappable: UnmappablePolicy;
+  readonly codec: Codec;
+  readonly level: number | undefined;
+  readonly template: PathTemplate | undefined;
+  readonly partitionBy: readonly (string | number)[];
+  readonly rolling: RollingLimits | undefined;
+}
+
+export function resolveFormatOptions<K, V>(options: FormatOptions<K, V>): FormatSettings<K, V> {
+  const { path, timezone, dateOrder, maxRecords, maxBytes, maxAge, unmappable = 'error' } = options;
+  if (typeof unmappable !== 'function') checkChoice('unmappable', unmappable, ['error', 'replace', 'similar']);
+  checkChoice('dateOrder', dateOrder, ['dmy', 'mdy']);
+  for (const name of ['maxRecords', 'maxBytes', 'maxAge'] as const) checkCount(name, options[name]);
+  checkCount('numOfTrailingLegs', options.numOfTrailingLegs, 0);
+  for (const name of HOOK_NAMES) {
+    if (!['undefined', 'function'].includes(typeof options[name])) throw invalid(name, 'a function');
+  }
+  for (const name of ['path', 'fieldDelimiter', 'baseName'] as const) {
+    const text = options[name];
+    if (text !== undefined && (typeof text !== 'string' || text === ''))
+      throw invalid(name, 'a string with text in it');
+  }
+  const { extension = '' } = options;
+  if (typeof extension !== 'string' || /[/\\:\p{Cc}]|\.$/u.test(extension)) {
+    throw invalid('extension', 'the end of a file name, such as "auto" or ".csv"');
+  }
+  const codec = resolveCodec(options.codec ?? 'none');
+  return {
+    options: { ...options },
+    charset: resolveCharset(options.charset ?? 'UTF-8'),
+    unmappable,
+    codec,
+    level: resolveLevel(codec, options.level),
+    template: path === undefined ? undefined : parseTemplate(path, { timezone, dateOrder }),
+    partitionBy: resolvePartitionFields(options.partitionBy),
+    rolling: (maxRecords ?? maxBytes ?? maxAge) === undefined ? undefined : { maxRecords, maxBytes, maxAge },
+  };
+}
+
+function resolvePartitionFields(given: FormatOptions['partitionBy']): (string | number)[] {
+  const fields = [given ?? []].flat();
+  const isField = (field: unknown): boolean =>
+    typeof field === 'string' ? field !== '' : Number.isSafeInteger(field) && (field as number) > 0;
+  if (fields.every(isField) && new Set(fields).size === fields.length) return fields;
+  throw invalid('partitionBy', 'a list of distinct field names or numbers from 1');
+}
+
+function invalid(name: string, wanted: string): PartfileError {
+  return new PartfileError('INVALID_OPTION', `${name} is not ${wanted}`, {
+    remedy: `Give ${wanted}, or leave it out.`,
+  });
+}

@@ -1,0 +1,59 @@
+// Rows as the strings, arrays and objects that users' code takes.
+import type { Row } from './row.js';
+import { PartfileError } from '../base/errors.js';
+import { objectOf } from './field-order.js';
+import { JsonRows } from './json-rows.js';
+import { JsonNumber } from './json-text.js';
+
+/** Any 15 digits survive in a double, if the exponent is small. */
+const MAY_LOSE_DIGITS = /[\d.]{16}|\d[eE][-+]?\d{3}/;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[-+.\deE]*/g;
+
+const jsonRows: JsonRows = new JsonRows();
+const distinctNames: WeakSet<readonly string[]> = new WeakSet();
+
+export function fieldsOf(row: Row): (string | null)[] {
+  return Array.from({ length: row.length }, (_, index) => row.get(index) ?? null);
+}
+
+/** A JSON value; an object if the fields have names; an array for CSV without; or else the line. */
+export function plainValueOf(row: Row): unknown {
+  const { names } = row;
+  if (row.syntax === 'jsonl') return parseExactly(jsonRows.encode(row).contents().toString());
+  if (names !== undefined) {
+    if (!distinctNames.has(names)) checkDistinct(names);
+    return objectOf(names.map((name, index) => [name, row.get(index)]));
+  }
+  if (row.syntax === 'csv') return fieldsOf(row);
+  const { bytes, starts, ends, length } = row;
+  if (row.end >= 0) return bytes.toString('utf8', row.start, row.end);
+  // A line keeps its own spelling of null.
+  return Array.from({ length }, (_, index) => bytes.toString('utf8', starts[index], ends[index])).join(row.delimiter);
+}
+
+function checkDistinct(names: readonly string[]): void {
+  const twice = names.find((name, index) => names.indexOf(name) !== index);
+  if (twice === undefined) return void distinctNames.add(names);
+  throw new PartfileError('AMBIGUOUS_INPUT', `two columns are named "${twice}", and an object holds only one`, {
+    remedy: 'Rename them with --columns and --skip-lines 1 (columns and skipLines).',
+  });
+}
+
+/** Parses valid JSON. A number that a double would change becomes a bigint or a {@link JsonNumber}. */
+function parseExactly(text: string): unknown {
+  if (!MAY_LOSE_DIGITS.test(text)) return JSON.parse(text);
+  const marker = `${Math.random()}${Math.random()}:`;
+  const marked = text.replace(STRING_OR_NUMBER, (token) =>
+    token[0] === '"' || isExact(token) ? token : `"${marker}${token}"`,
+  );
+  return JSON.parse(marked, (_name, value: unknown) => {
+    if (typeof value !== 'string' || !value.startsWith(marker)) return value;
+    const digits = value.slice(marker.length);
+    return /^-?\d+$/.test(digits) ? BigInt(digits) : new JsonNumber(digits);
+  });
+}
+
+function isExact(token: string): boolean {
+  if (/^-?\d+$/.test(token)) return Number.isSafeInteger(Number(token));
+  return !MAY_LOSE_DIGITS.test(token) || String(Number(token)) === token;
+}

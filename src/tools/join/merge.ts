@@ -1,0 +1,213 @@
+import type { ByteSink } from '../../bytes/sink.js';
+import { resolveCharset } from '../../charset/registry.js';
+import type { Codec } from '../../codec/codec.js';
+import { codecForPath, resolveCodec } from '../../codec/registry.js';
+import { Catalog, parentLocation } from '../../commit/manifest/catalog.js';
+import { abortedBy, PartfileError } from '../../base/errors.js';
+import type { FormatOptions } from '../../kit/format-options.js';
+import { SingleFileWriter } from '../../kit/stream-writer.js';
+import { resolveLocation, type Location } from '../../fs/location.js';
+import { checkOptionNames } from '../../base/options.js';
+import { warnOnce, type Warn, type WarningOptions } from '../../base/warnings.js';
+import { findInputs, withRecords, type InputFile } from '../find/find-inputs.js';
+import { openInput, type OpenInput } from '../open-input.js';
+import { checkInputOptions, INPUT_OPTION_NAMES, type InputOptions } from '../../input/input-options.js';
+import { textLayoutOf } from '../text-layout.js';
+import { copySequence, formatLikeSequence } from '../sequence-copy.js';
+import { replaceFile } from '../../commit/single-file/replace-file.js';
+import { TextJoiner } from './text-joiner.js';
+
+/** The options of {@link merge}. By default the charset is that of the first input, and the file's name gives the codec. */
+export interface MergeOptions
+  extends Pick<FormatOptions, 'charset' | 'unmappable' | 'codec' | 'level'>, WarningOptions {
+  /** How the inputs are read. */
+  input?: Omit<InputOptions, 'fileSystem'>;
+  /** Replaces the file if it exists, once the new one is whole. */
+  overwrite?: boolean;
+  /** Syncs the file before it is published. True by default. */
+  sync?: boolean;
+  /** The file system that plain paths are on. The local one by default. */
+  fileSystem?: InputOptions['fileSystem'];
+  /** Cancels the merge, which then leaves nothing behind. */
+  signal?: AbortSignal;
+}
+
+/** What {@link merge} has written. */
+export interface MergeResult {
+  /** How many files were joined. */
+  readonly files: number;
+  /** The size of the result. */
+  readonly bytes: number;
+  /** How many characters the option `unmappable` has replaced. */
+  readonly replaced: number;
+}
+
+interface Merger {
+  readonly writer: { readonly replaced: number; abort(): Promise<void> };
+  add(input: InputFile, open: OpenInput): Promise<void>;
+  close(): Promise<void>;
+}
+
+const OPTION_NAMES = [
+  'charset',
+  'unmappable',
+  'codec',
+  'level',
+  'input',
+  'overwrite',
+  'sync',
+  'fileSystem',
+  'signal',
+  'onWarning',
+];
+
+/**
+ * Joins files into one valid file, with one header, one byte-order mark and one compressed stream. The values of
+ * Hive directories become fields again. The file appears whole or not at all.
+ *
+ * @example
+ * ```ts
+ * await merge('out', 'orders.csv.gz', { charset: 'GBK' });
+ * ```
+ */
+export async function merge(
+  paths: string | URL | readonly (string | URL)[],
+  file: string | URL,
+  options: MergeOptions = {},
+): Promise<MergeResult> {
+  checkOptionNames(options, OPTION_NAMES);
+  checkOptionNames(options.input ?? {}, INPUT_OPTION_NAMES);
+  const settings: InputOptions = { ...options.input, fileSystem: options.fileSystem };
+  checkInputOptions(settings);
+  const target = await resolveLocation(file, options.fileSystem);
+  const found = await findInputs([paths].flat(), settings);
+  await checkTarget(target, found, options.overwrite === true);
+  const inputs = withRecords(found);
+  if (inputs.length === 0)
+    throw new PartfileError('NOT_FOUND', 'there is no file to merge', { remedy: 'Check the path.' });
+
+  const stored = await replaceFile(target, options.sync !== false);
+  let bytes = 0;
+  const sink: ByteSink = {
+    ...stored,
+    write(chunk) {
+      if (options.signal?.aborted) throw abortedBy(options.signal);
+      bytes += chunk.length;
+      return stored.write(chunk);
+    },
+  };
+  let merger: Merger | undefined;
+  let firstKind: string | undefined;
+  try {
+    for (const input of inputs) {
+      const open = await openInput(input, settings);
+      try {
+        const kind = kindOf(input, open, settings, inputs.length === 1);
+        if (kind !== (firstKind ??= kind)) throw unlike(input, kind, inputs[0], firstKind);
+        merger ??= await startMerger(sink, target, input, open, { ...options, input: settings }, inputs.length === 1);
+        await merger.add(input, open);
+      } finally {
+        await open.bytes.close();
+      }
+    }
+    await merger!.close();
+    return { files: found.length, bytes, replaced: merger!.writer.replaced };
+  } catch (error) {
+    await merger?.writer.abort();
+    await stored.abort();
+    throw error;
+  }
+}
+
+async function checkTarget(target: Location, inputs: readonly InputFile[], overwrites: boolean): Promise<void> {
+  const { fs, path, display } = target;
+  const status = await fs.stat(path);
+  if (status?.type === 'directory' || (status && !overwrites)) {
+    const remedy = status.type === 'directory' ? 'Name a file.' : 'Choose another name, or give --overwrite.';
+    throw new PartfileError('OUTPUT_EXISTS', `a ${status.type} of this name exists`, { path: display, remedy });
+  }
+  const isInput = inputs.some(({ location }) => location?.path === path && location.fs.name === fs.name);
+  const output = await new Catalog().innermost(parentLocation(target));
+  if (!isInput && output === undefined) return;
+  const reason = isInput ? 'this is one of the files to merge' : `this lies in the output ${output!.output.root}`;
+  throw new PartfileError('INVALID_PATH', `${reason}, whose records would then be read twice`, {
+    path: display,
+    remedy: 'Put the file somewhere else, or use "partfile compact" to join files in place.',
+  });
+}
+
+/** In words. Only files of one kind make a valid file together. */
+function kindOf(input: InputFile, { sequence }: OpenInput, settings: InputOptions, isAlone: boolean): string {
+  if (sequence) {
+    const { keyClass, valueClass } = sequence.sequence.header;
+    if (settings.partitions === false || input.partition.length === 0) {
+      return `a SequenceFile of ${keyClass} and ${valueClass}`;
+    }
+    throw new PartfileError('UNSUPPORTED', 'a SequenceFile has no room for the values of its Hive directories', {
+      path: input.name,
+      remedy: 'Merge each directory by itself, or drop the values with --no-partitions (partitions: false).',
+    });
+  }
+  const { format, hasHeader, recorded, delimiter } = textLayoutOf(input, settings);
+  if (input.recorded && !recorded && settings.format === undefined && !isAlone) {
+    throw new PartfileError('UNSUPPORTED', 'it is in a custom format, which may have a header or a trailer', {
+      path: input.name,
+      remedy: 'If the files can be put end to end, give --input-format lines. Otherwise write them with one task.',
+    });
+  }
+  const separatedBy = hasHeader || format === 'jsonl' ? '' : ` separated by ${JSON.stringify(delimiter ?? ',')}`;
+  return `${format}${hasHeader ? ' with a header' : separatedBy}`;
+}
+
+function unlike(input: InputFile, kind: string, first: InputFile, firstKind: string): PartfileError {
+  return new PartfileError('INVALID_INPUT', `this is ${kind}, but ${first.name} is ${firstKind}`, {
+    path: input.name,
+    remedy: 'Merge each kind by itself, choosing its files with a glob.',
+  });
+}
+
+async function startMerger(
+  sink: ByteSink,
+  target: Location,
+  first: InputFile,
+  { sequence, text }: OpenInput,
+  options: MergeOptions,
+  isAlone: boolean,
+): Promise<Merger> {
+  const { level, unmappable } = options;
+  const warn = warnOnce(options);
+  if (sequence) {
+    checkCodecFitsName(resolveCodec('none'), target, warn);
+    const format = formatLikeSequence(sequence, { charset: options.charset, codec: options.codec, level });
+    const writer = new SingleFileWriter(sink, format, warn);
+    return { writer, add: (_input, open) => copySequence(open.sequence!, writer), close: () => writer.close() };
+  }
+  const charset = resolveCharset(options.charset ?? text.charset);
+  const codec = resolveCodec(options.codec ?? codecForPath(target.path));
+  checkCodecFitsName(codec, target, warn);
+  const settings = { ...options.input, isOneTable: true, isAlone, warn };
+  const joiner = new TextJoiner(sink, { charset, codec, level, unmappable }, settings);
+  const isForExcel = first.recorded?.layout.excel === true;
+  const keepsMark = isForExcel || (text.hadMark && (charset === text.charset || text.charset.name === 'UTF-8'));
+  if (keepsMark) await joiner.writer.write(null, (out) => out.writeByteOrderMark());
+  return joiner;
+}
+
+function checkCodecFitsName(codec: Codec, { path, display }: Location, warn: Warn): void {
+  const named = codecForPath(path);
+  if (path.endsWith(codec.extension || '/') || (named.extension === '' && codec.extension === '')) return;
+  if (named.extension === '') {
+    return warn(
+      `${display} is compressed with ${codec.name}, but Hadoop and Spark go by the name and will read it as it is. End the name with "${codec.extension}".`,
+    );
+  }
+  throw new PartfileError(
+    'INVALID_OPTION',
+    `Hadoop would read a file of this name as ${named.name}, not ${codec.name}`,
+    {
+      path: display,
+      remedy:
+        codec.extension === '' ? `Leave "${named.extension}" out of the name.` : `End it with "${codec.extension}".`,
+    },
+  );
+}
