@@ -6,6 +6,7 @@ import { PROJECT_ROOT, runOrFail } from './support/command.js';
 
 const ENTRY_POINTS = {
   partfile: 'index',
+  'partfile/kit': 'kit/index',
   'partfile/dataset': 'dataset/index',
   'partfile/testing': 'testing/index',
   'partfile/webhdfs': 'fs/webhdfs/index',

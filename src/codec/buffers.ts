@@ -74,15 +74,28 @@ async function* only(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
 }
 
 /**
- * {@link compress} without a promise, for small values. It gives undefined where that would hold the event loop or the
- * codec cannot do it, so call it as `compressSync(...) ?? (await compress(...))`.
+ * Does what {@link compress} does without a promise, for small values. It gives undefined where that would hold the
+ * event loop or the codec cannot do it.
+ *
+ * @example
+ * ```ts
+ * const stored = compressSync(codec, value) ?? (await compress(codec, value));
+ * ```
  */
 export function compressSync(codec: Codec, bytes: Uint8Array, level?: number): Buffer | undefined {
   const result = codec.compressSync?.(bytes, resolveLevel(codec, level));
   return result && asBuffer(result);
 }
 
-/** {@link decompress} without a promise, to be called like {@link compressSync}. It leaves every error to the former. */
+/**
+ * Does what {@link decompress} does without a promise, for small values. It gives undefined for whatever is damaged,
+ * slow to decode or larger than `limit`, so that every error comes from `decompress`.
+ *
+ * @example
+ * ```ts
+ * const value = decompressSync(codec, stored, limit) ?? (await decompress(codec, stored, limit));
+ * ```
+ */
 export function decompressSync(
   codec: Codec,
   bytes: Uint8Array,

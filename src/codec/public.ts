@@ -1,4 +1,4 @@
-export { compress, decompress } from './buffers.js';
+export { compress, compressSync, decompress, decompressSync } from './buffers.js';
 export type { BlockEncoder, Codec } from './codec.js';
 export { compressBlock, decompressBlock } from './raw-blocks.js';
-export { resolveCodec } from './registry.js';
+export { codecNames, resolveCodec, resolveLevel } from './registry.js';

@@ -14,7 +14,14 @@ import { zstd } from './zstd.js';
 /** Where two share an extension, Hadoop's comes first. */
 const BUILT_IN: readonly Codec[] = [none, gzip, deflate, snappy, lz4, snappyFramed, lz4Frame, zstd, bzip2];
 
-/** The names of the built-in codecs. */
+/**
+ * The names of the built-in codecs.
+ *
+ * @example
+ * ```ts
+ * const remedy = `Use one of: ${codecNames.join(', ')}.`;
+ * ```
+ */
 export const codecNames: readonly string[] = BUILT_IN.map((codec) => codec.name);
 
 const ALIASES: ReadonlyMap<string, string> = new Map([
@@ -83,7 +90,14 @@ function checkCodec(codec: Codec): Codec {
   });
 }
 
-/** The level to compress with: `level` if the codec takes it, or else its default. */
+/**
+ * The level to compress with, which is the codec's default if none is given. It refuses a level that the codec lacks.
+ *
+ * @example
+ * ```ts
+ * resolveLevel(resolveCodec('gzip')); // 6
+ * ```
+ */
 export function resolveLevel(codec: Codec, level?: number): number | undefined {
   const { name, levels } = codec;
   if (level === undefined) return levels?.default;
