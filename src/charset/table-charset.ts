@@ -6,7 +6,7 @@ import { putCodePoint, StrictDecoder, textOfUnits, unitScratch, type Scanned } f
 import { TableEncoder } from './table-encoder.js';
 
 /** What a scan needs to know of a table beyond its codes. */
-interface Layout {
+interface CodeShapes {
   /** The length of the codes that start with each byte; 1 if there is none. */
   readonly lengths: Uint8Array;
   readonly keepsAscii: boolean;
@@ -25,7 +25,7 @@ interface Cursor {
 export class TableCharset extends BuiltInCharset {
   readonly #fill: (table: CodeTable) => void;
   #table: CodeTable | undefined;
-  #layout: Layout | undefined;
+  #shapes: CodeShapes | undefined;
 
   constructor(name: string, fill: (table: CodeTable) => void, relatives?: () => Map<string, Charset>) {
     super(name, relatives);
@@ -67,7 +67,7 @@ export class TableCharset extends BuiltInCharset {
 
   #scan(bytes: Buffer): Scanned {
     const table = this.#loaded();
-    const { lengths, keepsAscii } = (this.#layout ??= layoutOf(table));
+    const { lengths, keepsAscii } = (this.#shapes ??= shapesOf(table));
     const count = bytes.length;
     if (keepsAscii && isAscii(bytes)) return { text: bytes.toString('latin1'), end: count, faultLength: 0 };
     const units = unitScratch(count);
@@ -132,7 +132,7 @@ function copyCommonCodes(bytes: Buffer, short: Int32Array, units: DataView, curs
   return (cursor.from = from);
 }
 
-function layoutOf({ short, long }: CodeTable): Layout {
+function shapesOf({ short, long }: CodeTable): CodeShapes {
   const lengths = new Uint8Array(0x100).fill(1);
   for (let code = 0x100; code <= 0xffff; code++) if (short[code] >= 0) lengths[code >> 8] = 2;
   for (const code of long.keys()) if (code <= 0xffffff) lengths[code >> 16] = 3;

@@ -36,7 +36,7 @@ export function drain<T>(cursor: Cursor<T>, visit: (element: T) => void | Promis
 }
 
 /** Like {@link drain}, for the elements at hand only. */
-export async function visitBatch<T>(cursor: Cursor<T>, visit: (element: T) => void | Promise<void>): Promise<void> {
+async function visitBatch<T>(cursor: Cursor<T>, visit: (element: T) => void | Promise<void>): Promise<void> {
   for (let element = cursor.next(); element !== DRY; element = cursor.next()) {
     const waiting = visit(element);
     if (waiting !== undefined) await waiting;

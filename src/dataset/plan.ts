@@ -1,10 +1,17 @@
 import type { Cursor } from './cursor.js';
 import type { Run } from './run.js';
-import type { Placement } from './shuffle/placement.js';
 
 /** Where the elements of a cursor come from. Sources keep it up to date for the path hooks and for messages. */
 export interface Origin {
   inputFile: string | undefined;
+}
+
+/** The rule that says which partition holds a key. */
+export interface Placement {
+  readonly count: number;
+  /** Placements with one rule and one count agree on every key. */
+  readonly rule: unknown;
+  partitionOf(key: unknown): number;
 }
 
 /** A dataset as one run sees it. */

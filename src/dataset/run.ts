@@ -1,10 +1,10 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { elapsed } from '../base/clock.js';
+import { isSliceOver, nextSlice } from '../base/pace.js';
 import { DEFAULT_MEMORY_BUDGET } from '../bytes/budget.js';
 import { abortedBy, PartfileError } from '../base/errors.js';
 import { checkResourceOptions } from '../job/job-options.js';
 import { checkOptionNames } from '../base/options.js';
 import { closing } from './cursor.js';
-import type { Partitions, Plan } from './plan.js';
 import { Workspace } from './shuffle/workspace.js';
 
 /** What every action takes. */
@@ -18,8 +18,12 @@ export interface ActionOptions {
 }
 
 export const ACTION_OPTION_NAMES: readonly string[] = ['memoryBudget', 'spillDirectory', 'signal'];
-const MILLISECONDS_PER_TURN = 10;
+/** A stride is the elements between two looks at the clock. It grows while it takes less time than this. */
+const STRIDE_MILLISECONDS = 2.5;
 const [SHORTEST_STRIDE, LONGEST_STRIDE] = [8, 2048];
+
+/** Opens something, such as the partitions of a plan, for one run. */
+type Opener<P> = (run: Run) => Promise<P>;
 
 /** One action under way. */
 export class Run {
@@ -27,14 +31,13 @@ export class Run {
   fuel: number = 0;
   readonly workspace: Workspace;
   readonly signal: AbortSignal | undefined;
-  readonly #opened: Map<Plan<unknown>, Promise<Partitions<unknown>>> = new Map();
+  readonly #opened: Map<Opener<unknown>, Promise<unknown>> = new Map();
   readonly #waiting: Set<(error: PartfileError) => void> = new Set();
   readonly #onAbort = (): void => this.#waiting.forEach((reject) => reject(abortedBy(this.signal!)));
   #stride: number = SHORTEST_STRIDE;
-  #strideStart: number = performance.now();
-  #turnStart: number = this.#strideStart;
+  #strideStart: number = elapsed();
   #isClosed: boolean = false;
-  #lastStage: (() => Promise<unknown>) | undefined;
+  #lastShuffle: (() => Promise<unknown>) | undefined;
 
   constructor(options: ActionOptions = {}) {
     checkOptionNames(options, ACTION_OPTION_NAMES);
@@ -46,26 +49,26 @@ export class Run {
   }
 
   /** A plan that is used twice is opened once, so its shuffle runs once. */
-  open<T>(plan: Plan<T>): Promise<Partitions<T>> {
+  open<P>(plan: Opener<P>): Promise<P> {
     let opening = this.#opened.get(plan);
     if (opening === undefined) this.#opened.set(plan, (opening = Promise.resolve(this).then(plan)));
-    return opening as Promise<Partitions<T>>;
+    return opening as Promise<P>;
   }
 
-  async openAll<T>(plans: readonly Plan<T>[]): Promise<Partitions<T>[]> {
-    const opened: Partitions<T>[] = [];
+  async openAll<P>(plans: readonly Opener<P>[]): Promise<P[]> {
+    const opened: P[] = [];
     for (const plan of plans) opened.push(await this.open(plan));
     return opened;
   }
 
   /**
-   * Queues the writing of a shuffle, and returns the function that asks for its outcome. Stages run on demand, one at a
+   * Queues the writing of a shuffle, and returns the function that asks for its outcome. Shuffles run on demand, one at a
    * time and in the order of their queueing, so each finds its inputs written and has the workspace to itself.
    */
-  stage<R>(write: () => Promise<R>): () => Promise<R> {
-    const previous = this.#lastStage;
+  queueShuffle<R>(write: () => Promise<R>): () => Promise<R> {
+    const previous = this.#lastShuffle;
     let writing: Promise<R> | undefined;
-    return (this.#lastStage = () => (writing ??= Promise.resolve().then(previous).then(write)));
+    return (this.#lastShuffle = () => (writing ??= Promise.resolve().then(previous).then(write)));
   }
 
   check(): void {
@@ -76,14 +79,14 @@ export class Run {
   /** Notices cancellation, gives the event loop a turn if one is due, and refuels: less so after slow elements. */
   breathe(): void | Promise<void> {
     this.check();
-    const now = performance.now();
+    const now = elapsed();
     if (this.fuel <= 0) {
-      const wanted = now - this.#strideStart < MILLISECONDS_PER_TURN / 4 ? this.#stride * 2 : this.#stride >> 1;
+      const wanted = now - this.#strideStart < STRIDE_MILLISECONDS ? this.#stride * 2 : this.#stride >> 1;
       this.#stride = Math.min(Math.max(wanted, SHORTEST_STRIDE), LONGEST_STRIDE);
     }
     this.fuel = this.#stride;
     this.#strideStart = now;
-    if (now - this.#turnStart >= MILLISECONDS_PER_TURN) return this.#rest();
+    if (isSliceOver()) return this.#rest();
   }
 
   /** A user's promise may never settle, so cancellation does not wait for it. */
@@ -106,17 +109,17 @@ export class Run {
   }
 
   async #rest(): Promise<void> {
-    await nextTurn();
-    this.#turnStart = this.#strideStart = performance.now();
+    await nextSlice();
+    this.#strideStart = elapsed();
     this.check();
   }
 }
 
 /** Opens `plan` in a run of its own, which ends with `work`. */
-export async function perform<T, R>(
-  plan: Plan<T>,
+export async function perform<P, R>(
+  plan: Opener<P>,
   options: ActionOptions | undefined,
-  work: (partitions: Partitions<T>, run: Run) => Promise<R>,
+  work: (partitions: P, run: Run) => Promise<R>,
 ): Promise<R> {
   const run = new Run(options);
   return closing(run, async () => {

@@ -1,15 +1,15 @@
 import { asPair, atOnce } from './blame.js';
 import { DRY } from './cursor.js';
 import { flatMap, map } from './narrow.js';
-import type { Pair, Partitions, Plan } from './plan.js';
+import type { Pair, Partitions, Placement, Plan } from './plan.js';
 import type { Run } from './run.js';
 import { Combiner, reduceOwned, TotalAssembler, type Aggregation } from './shuffle/combiner.js';
-import { hashPlacement, isSamePlacement, placementFor, type Placement } from './shuffle/placement.js';
+import { hashPlacement, isSamePlacement, placementFor } from './shuffle/placement.js';
 import { RangeSampler } from './shuffle/ranges.js';
 import { dealingStart } from './shuffle/round-robin.js';
 import type { Segment } from './shuffle/segments.js';
 import { ShuffleOutput, type Assembler, type ShuffleRecord } from './shuffle/shuffle-reader.js';
-import { ShuffleWriter, type KeyLayout } from './shuffle/shuffle-writer.js';
+import { ShuffleWriter, type KeyOrder } from './shuffle/shuffle-writer.js';
 import { storedCopy } from './values/copy.js';
 
 // The operators that shuffle: each says which records it writes, and how they become elements again.
@@ -21,14 +21,14 @@ const [LEFT, RIGHT] = [0, 1];
 /** The tag of a sorted element that is its own key, and is not stored twice. */
 const SAME_AS_KEY = 1;
 
-function stageOf(
+function queueWriting(
   run: Run,
   operator: string,
-  layout: KeyLayout,
+  order: KeyOrder,
   write: (writer: ShuffleWriter) => Promise<void>,
 ): () => Promise<readonly Segment[]> {
-  return run.stage(async () => {
-    const writer = new ShuffleWriter(run, operator, layout);
+  return run.queueShuffle(async () => {
+    const writer = new ShuffleWriter(run, operator, order);
     await write(writer);
     return writer.finish();
   });
@@ -41,7 +41,7 @@ function shuffle<T>(
   write: (writer: ShuffleWriter) => Promise<void>,
   assembler: () => Assembler<T>,
 ): Partitions<T> {
-  const output = new ShuffleOutput(run, operator, { placement }, stageOf(run, operator, { placement }, write));
+  const output = new ShuffleOutput(run, operator, { placement }, queueWriting(run, operator, { placement }, write));
   return {
     count: placement.count,
     placement: placement.count > 0 ? placement : undefined,
@@ -76,8 +76,8 @@ export function partitionByRange<P extends Pair>(parent: Plan<P>, count: number)
   return async (run) => {
     const input = await run.open(parent);
     const sampler = new RangeSampler(count);
-    const layout = { placement: hashPlacement(1) };
-    const written = stageOf(run, 'partitionBy', layout, (writer) =>
+    const order = { placement: hashPlacement(1) };
+    const written = queueWriting(run, 'partitionBy', order, (writer) =>
       writer.feed(input, () => ({
         add(pair) {
           sampler.offerKey(asPair(pair)[0]);
@@ -86,7 +86,7 @@ export function partitionByRange<P extends Pair>(parent: Plan<P>, count: number)
       })),
     );
     await written();
-    const output = new ShuffleOutput(run, 'partitionBy', layout, written);
+    const output = new ShuffleOutput(run, 'partitionBy', order, written);
     const setAside: Plan<P> = async () => ({
       count: 1,
       cursor: (index, origin) => output.cursor(index, origin, storedValues<P>()),
@@ -123,7 +123,7 @@ async function sort<T, U>(
   read: (record: ShuffleRecord) => U,
 ): Promise<Partitions<U>> {
   const sampler = new RangeSampler(count);
-  const written = stageOf(run, operator, { isDescending, sampler }, (writer) =>
+  const written = queueWriting(run, operator, { isDescending, sampler }, (writer) =>
     writer.feed(input, () => ({ add: (element) => write(writer, element) })),
   );
   await written();
@@ -242,7 +242,7 @@ function shuffleBoth<T>(
 export function cogroup<K, V, W>(left: Plan<Pair<K, V>>, right: Plan<Pair<K, W>>, count: Count): Plan<[K, [V[], W[]]]> {
   const assembler = (): Assembler<[K, [V[], W[]]]> => groups(2, (key, values) => [key as K, values as [V[], W[]]]);
   return async (run) => {
-    const inputs = await run.openAll<Pair>([left, right]);
+    const inputs = await run.openAll<Partitions<Pair>>([left, right]);
     return shuffleBoth(run, 'cogroup', inputs, placementFor(inputs, count), assembler);
   };
 }
@@ -266,7 +266,7 @@ export function join<K, V, W>(left: Plan<Pair<K, V>>, right: Plan<Pair<K, W>>, c
     };
   };
   const joined: Plan<Iterable<[K, [V, W]]> & object> = async (run) => {
-    const inputs = await run.openAll<Pair>([left, right]);
+    const inputs = await run.openAll<Partitions<Pair>>([left, right]);
     return shuffleBoth(run, 'join', inputs, placementFor(inputs, count), assembler);
   };
   return flatMap(joined, (results) => results, 'join', true);

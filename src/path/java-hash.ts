@@ -51,10 +51,19 @@ function elementHash(element: unknown): number {
   return javaHashCode(element);
 }
 
-function murmurMix(hash: number, data: number): number {
+/** Mixes one word into a MurmurHash3. */
+export function murmurMix(hash: number, data: number): number {
   const scaled = Math.imul(data, 0xcc9e2d51);
   const mixed = hash ^ Math.imul((scaled << 15) | (scaled >>> 17), 0x1b873593);
   return (Math.imul((mixed << 13) | (mixed >>> 19), 5) + 0xe6546b64) | 0;
+}
+
+/** Ends a MurmurHash3 over an input of this length. */
+export function murmurFinish(hash: number, length: number): number {
+  hash ^= length;
+  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+  return hash ^ (hash >>> 16);
 }
 
 const tupleSeeds: number[] = [];
@@ -65,10 +74,7 @@ function tupleHash(elements: readonly unknown[]): number {
   if (length === 0) return 0;
   let hash = (tupleSeeds[length] ??= murmurMix(SCALA_PRODUCT_SEED, stringHash(`Tuple${length}`)));
   for (let i = 0; i < length; i++) hash = murmurMix(hash, elementHash(elements[i]));
-  hash ^= length;
-  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
-  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
-  return hash ^ (hash >>> 16);
+  return murmurFinish(hash, length);
 }
 
 /** The `hashCode()` of the JVM value that a key stands for. Null and undefined give 0. */

@@ -1,6 +1,7 @@
 import { PartfileError } from '../base/errors.js';
 import { quote } from '../base/describe.js';
 import { TimePattern } from '../time/pattern.js';
+import { escapeCharacters } from './escape.js';
 import { findPathFault } from './validate.js';
 
 /** A stretch of a template. `startsName` says that nothing precedes it in its file or directory name. */
@@ -51,12 +52,12 @@ function parsePlaceholder(body: string, startsName: boolean): Piece {
     case 'input':
       return { kind: 'input', parts: argument === undefined ? 1 : parseCount(name, argument, 'parts'), startsName };
     case 'now':
-      if (argument !== undefined) return { kind: 'now', pattern: new TimePattern(argument) };
+      if (argument !== undefined) return { kind: 'now', pattern: new TimePattern(argument, escapeCharacters) };
       throw invalid('{now} needs a time pattern', 'Write {now:%Y-%m-%d}, say; or {.now} for a field called "now".');
   }
   const field = parseField(name);
   if (argument === undefined) return { kind: 'text', field, startsName };
-  return { kind: 'time', field, pattern: new TimePattern(argument) };
+  return { kind: 'time', field, pattern: new TimePattern(argument, escapeCharacters) };
 }
 
 function parseToken(token: string, startsName: boolean): Piece {

@@ -1,7 +1,6 @@
 import { PartfileError } from '../base/errors.js';
 import { DAY, HOUR, MINUTE, MONTH_NAMES, SECOND, startOfDay, WEEKDAY_NAMES } from './calendar.js';
 import { quote } from '../base/describe.js';
-import { escapeCharacters } from '../path/escape.js';
 
 interface Directive {
   /** The milliseconds for which the result stays the same; 0 if it also depends on the zone. */
@@ -99,12 +98,12 @@ function checkIntent(pattern: string, tokens: readonly string[]): void {
   }
 }
 
-function compile(pattern: string, token: string): (string | Directive)[] {
+function compile(pattern: string, token: string, escape: (text: string) => string): (string | Directive)[] {
   const shorthand = SHORTHANDS[token[0] === '%' ? token : ''];
-  if (shorthand !== undefined) return shorthand.match(TOKEN)!.flatMap((part) => compile(pattern, part));
-  if (token === '%%') return [escapeCharacters('%')];
+  if (shorthand !== undefined) return shorthand.match(TOKEN)!.flatMap((part) => compile(pattern, part, escape));
+  if (token === '%%') return [escape('%')];
   // `/` makes directories and `=` makes Hive's, as in `year=%Y/month=%m`.
-  if (token[0] !== '%') return [token.replace(/[^/=]+/g, escapeCharacters)];
+  if (token[0] !== '%') return [token.replace(/[^/=]+/g, escape)];
   const directive = DIRECTIVES[token.replace(/^%-?/, '')];
   if (directive === undefined) {
     const known = [...Object.keys(DIRECTIVES).map((letter) => `%${letter}`), ...Object.keys(SHORTHANDS), '%%'];
@@ -120,9 +119,9 @@ export class TimePattern {
   private readonly pieces: readonly (string | Directive)[];
 
   /** Throws INVALID_OPTION for an unknown directive, a Java pattern, or minutes and months mixed up. */
-  constructor(pattern: string) {
+  constructor(pattern: string, escape: (text: string) => string) {
     const tokens = pattern.match(TOKEN) ?? [];
-    this.pieces = tokens.flatMap((token) => compile(pattern, token));
+    this.pieces = tokens.flatMap((token) => compile(pattern, token, escape));
     checkIntent(pattern, tokens);
     this.step = Math.min(...this.pieces.map((piece) => (typeof piece === 'string' ? DAY : piece.step)));
   }

@@ -3,7 +3,8 @@ import { asPair, atOnce } from '../blame.js';
 import { DRY, type Dry } from '../cursor.js';
 import type { Pair } from '../plan.js';
 import { detach, storedCopy, weightOf } from '../values/copy.js';
-import { compareBytes, hashBytes, KeyReader, writeKey } from '../values/keys.js';
+import { hashBytes, KeyReader, writeKey } from '../values/keys.js';
+import { compareBytes } from './compare-bytes.js';
 import type { Assembler, ShuffleRecord } from './shuffle-reader.js';
 import type { Feeder, ShuffleWriter } from './shuffle-writer.js';
 

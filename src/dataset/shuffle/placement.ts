@@ -2,16 +2,8 @@ import { ByteBuffer } from '../../bytes/byte-buffer.js';
 import { kindOf } from '../../base/describe.js';
 import { javaHashCode } from '../../path/partitioner.js';
 import { atOnce } from '../blame.js';
-import type { Partitions } from '../plan.js';
+import type { Partitions, Placement } from '../plan.js';
 import { hashBytes, writeKey } from '../values/keys.js';
-
-/** The rule that says which partition holds a key. */
-export interface Placement {
-  readonly count: number;
-  /** Placements with one rule and one count agree on every key. */
-  readonly rule: unknown;
-  partitionOf(key: unknown): number;
-}
 
 export function isSamePlacement(a: Placement | undefined, b: Placement): boolean {
   return a !== undefined && a.count === b.count && a.rule === b.rule;

@@ -1,6 +1,6 @@
 import { ByteBuffer } from '../../bytes/byte-buffer.js';
+import type { Placement } from '../plan.js';
 import { invert, KeyRanker, writeKey } from '../values/keys.js';
-import type { Placement } from './placement.js';
 
 const SAMPLES_PER_PARTITION = 200;
 const MOST_SAMPLES = 200_000;

@@ -1,5 +1,5 @@
 import { ByteBuffer } from '../../bytes/byte-buffer.js';
-import { compareBytes } from '../values/keys.js';
+import { compareBytes } from './compare-bytes.js';
 
 /** A record is the length of its key and its own length, four bytes each, then the key, then anything. */
 export const HEADER: number = 8;

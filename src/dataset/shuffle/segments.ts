@@ -1,6 +1,6 @@
 import { ByteBuffer } from '../../bytes/byte-buffer.js';
 import { slabOf } from '../../bytes/pool.js';
-import { compareBytes } from '../values/keys.js';
+import { compareBytes } from './compare-bytes.js';
 import { HEADER } from './record-buffer.js';
 import type { StoredBlock, Workspace } from './workspace.js';
 

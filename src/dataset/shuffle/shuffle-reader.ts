@@ -7,7 +7,7 @@ import type { Run } from '../run.js';
 import { ValueReader } from '../values/encoding.js';
 import { invert, KeyReader } from '../values/keys.js';
 import { Merger, type Segment, type SegmentReader } from './segments.js';
-import { prefixWidth, type KeyLayout } from './shuffle-writer.js';
+import { prefixWidth, type KeyOrder } from './shuffle-writer.js';
 
 /** The record at hand. Its key must be read, if at all, before its value. */
 export class ShuffleRecord {
@@ -19,9 +19,9 @@ export class ShuffleRecord {
   #reader: SegmentReader | undefined;
   #isKeyAhead: boolean = false;
 
-  constructor(layout: KeyLayout) {
-    this.#width = prefixWidth(layout);
-    this.#inverted = layout.isDescending ? new ByteBuffer() : undefined;
+  constructor(order: KeyOrder) {
+    this.#width = prefixWidth(order);
+    this.#inverted = order.isDescending ? new ByteBuffer() : undefined;
   }
 
   load(reader: SegmentReader): void {
@@ -62,24 +62,24 @@ export interface Assembler<T> {
 /** The output of a shuffle, which is written when the first partition is read. */
 export class ShuffleOutput {
   readonly run: Run;
-  readonly layout: KeyLayout;
+  readonly order: KeyOrder;
   readonly #operator: string;
   readonly #written: () => Promise<readonly Segment[]>;
   readonly #starts: readonly Buffer[] | undefined;
   /** Partitions are mostly read in order, and then one merge serves them all. */
   #parked: { index: number; merger: Merger } | undefined;
 
-  /** Without a placement in `layout`, `starts` holds the least key of each partition after the first. */
+  /** Without a placement in `order`, `starts` holds the least key of each partition after the first. */
   constructor(
     run: Run,
     operator: string,
-    layout: KeyLayout,
+    order: KeyOrder,
     written: () => Promise<readonly Segment[]>,
     starts?: readonly Buffer[],
   ) {
     this.run = run;
     this.#operator = operator;
-    this.layout = layout;
+    this.order = order;
     this.#written = written;
     this.#starts = starts;
   }
@@ -93,8 +93,8 @@ export class ShuffleOutput {
   startOf(index: number): Buffer | undefined {
     if (index === 0) return Buffer.alloc(0);
     if (this.#starts !== undefined) return this.#starts.at(index - 1);
-    if (index === this.layout.placement!.count) return undefined;
-    const start = Buffer.alloc(prefixWidth(this.layout));
+    if (index === this.order.placement!.count) return undefined;
+    const start = Buffer.alloc(prefixWidth(this.order));
     start.writeUIntBE(index, 0, start.length);
     return start;
   }
@@ -130,7 +130,7 @@ class ShuffleCursor<T> implements Cursor<T> {
     this.#index = index;
     this.#assembler = assembler;
     this.#site = site;
-    this.#record = new ShuffleRecord(output.layout);
+    this.#record = new ShuffleRecord(output.order);
     this.#limit = limit && slabOf(limit).view;
     this.#limitLength = limit?.length ?? 0;
   }

@@ -1,10 +1,9 @@
 import { Site } from '../blame.js';
 import { closing, DRY, type Cursor } from '../cursor.js';
-import { newOrigin, type Partitions } from '../plan.js';
+import { newOrigin, type Partitions, type Placement } from '../plan.js';
 import type { Run } from '../run.js';
 import { writeCount, writeValue } from '../values/encoding.js';
 import { invert, writeKey } from '../values/keys.js';
-import type { Placement } from './placement.js';
 import type { RangeSampler } from './ranges.js';
 import { HEADER, type RecordBuffer } from './record-buffer.js';
 import { Merger, SegmentWriter, type Segment } from './segments.js';
@@ -14,14 +13,14 @@ import type { Workspace } from './workspace.js';
 const MOST_SEGMENTS_PER_MERGE = 128;
 
 /** How a shuffle's keys are stored. With a placement, each follows the number of its partition. */
-export interface KeyLayout {
+export interface KeyOrder {
   readonly placement?: Placement;
   readonly isDescending?: boolean;
   readonly sampler?: RangeSampler;
 }
 
 /** How many bytes the number of a partition takes. */
-export function prefixWidth({ placement }: KeyLayout): number {
+export function prefixWidth({ placement }: KeyOrder): number {
   return placement === undefined || placement.count <= 1 ? 0 : Math.ceil((32 - Math.clz32(placement.count - 1)) / 8);
 }
 
@@ -42,17 +41,17 @@ export interface Feeder<T> {
 export class ShuffleWriter {
   readonly #run: Run;
   readonly #operator: string;
-  readonly #layout: KeyLayout;
+  readonly #order: KeyOrder;
   readonly #width: number;
   readonly #workspace: Workspace;
   readonly #buffer: RecordBuffer;
   #segments: Segment[] = [];
 
-  constructor(run: Run, operator: string, layout: KeyLayout) {
+  constructor(run: Run, operator: string, order: KeyOrder) {
     this.#run = run;
     this.#operator = operator;
-    this.#layout = layout;
-    this.#width = prefixWidth(layout);
+    this.#order = order;
+    this.#width = prefixWidth(order);
     this.#workspace = run.workspace;
     this.#buffer = run.workspace.buffer;
   }
@@ -60,7 +59,7 @@ export class ShuffleWriter {
   /** A record that sorts by `key`. After the key come `tag`, the key again if its bytes do not tell all, and `value`. */
   write(key: unknown, value: unknown, tag: number = 0): void {
     const { out } = this.#buffer;
-    const { placement, isDescending, sampler } = this.#layout;
+    const { placement, isDescending, sampler } = this.#order;
     const start = this.#buffer.begin(this.#width);
     const keyStart = out.length;
     const isReadable = writeKey(out, key);
@@ -80,7 +79,7 @@ export class ShuffleWriter {
     const start = this.#buffer.begin(this.#width);
     writeCount(out, 0);
     writeValue(out, value);
-    this.#setPartition(start, this.#layout.placement!.partitionOf(key));
+    this.#setPartition(start, this.#order.placement!.partitionOf(key));
     this.#buffer.end(start, start + HEADER + this.#width);
   }
 

@@ -208,21 +208,6 @@ function readUnits(bytes: Buffer, start: number, end: number): string {
   return units.toString('utf16le', 0, size);
 }
 
-/** Compares two runs of bytes as unsigned, the shorter first where one begins the other. */
-export function compareBytes(a: DataView, aAt: number, aEnd: number, b: DataView, bAt: number, bEnd: number): number {
-  const difference = aEnd - aAt - (bEnd - bAt);
-  const end = difference > 0 ? aEnd - difference : aEnd;
-  while (aAt + 4 <= end && a.getInt32(aAt) === b.getInt32(bAt)) {
-    aAt += 4;
-    bAt += 4;
-  }
-  for (; aAt < end; aAt++, bAt++) {
-    const order = a.getUint8(aAt) - b.getUint8(bAt);
-    if (order !== 0) return order;
-  }
-  return difference;
-}
-
 /** FNV-1a with a final mix. It decides which partition some keys land in, so changing it changes outputs. */
 export function hashBytes(bytes: Uint8Array, start: number, end: number): number {
   let hash = 0x811c9dc5 | 0;

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { escapePathSegment, hivePartition } from '../../../src/path/escape.js';
+import { escapeCharacters, escapePathSegment, hivePartition } from '../../../src/path/escape.js';
 import { hadoopHashPartitioner, sparkHashPartitioner } from '../../../src/path/partitioner.js';
 import { parseTemplate } from '../../../src/path/template.js';
 import { TimePattern } from '../../../src/time/pattern.js';
@@ -154,6 +154,6 @@ test('directives agree with GNU date', () => {
     input: seconds.map((second) => `@${second}\n`).join(''),
     env: { ...process.env, LC_ALL: 'C' },
   });
-  const ours = new TimePattern(pattern);
+  const ours = new TimePattern(pattern, escapeCharacters);
   expect(seconds.map((second) => ours.format(second * 1000, 0))).toEqual(stdout.trimEnd().split('\n'));
 });

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { escapeCharacters } from '../../src/path/escape.js';
 import { type TimeOptions, TimeReader } from '../../src/time/time-reader.js';
 import { TimePattern } from '../../src/time/pattern.js';
-import { failure } from './failure.js';
+import { failure } from '../path/failure.js';
 
 const iso = (wall: number) => new Date(wall).toISOString().replace(/(\.000)?Z/, '');
 const read = (value: unknown, options?: TimeOptions) => iso(new TimeReader(options).read(value));
@@ -163,7 +164,9 @@ describe('patterns', () => {
     ['%H/%Y-%m', '15/2027-01'],
     ['%s%z', '1798922045-0530'],
   ])('%s gives %s', (pattern, text) => {
-    expect(new TimePattern(pattern).format(Date.parse('2027-01-02T15:04:05.060Z'), -19_800_000)).toBe(text);
+    expect(new TimePattern(pattern, escapeCharacters).format(Date.parse('2027-01-02T15:04:05.060Z'), -19_800_000)).toBe(
+      text,
+    );
   });
 
   test.each([
@@ -181,7 +184,7 @@ describe('patterns', () => {
     ['day', 'no part of the time'],
     ['', 'no part of the time'],
   ])('%s is refused with %s', (pattern, words) => {
-    const error = failure(() => new TimePattern(pattern));
+    const error = failure(() => new TimePattern(pattern, escapeCharacters));
     expect([error.code, error.message]).toEqual(['INVALID_OPTION', expect.stringContaining(words)]);
   });
 });
