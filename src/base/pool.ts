@@ -39,3 +39,55 @@ export async function forEachLimited<T>(
   await Promise.all(workers);
   if (failures.length > 0) throw failures[0];
 }
+
+interface Waiter {
+  readonly wake: () => void;
+  next?: Waiter;
+}
+
+/** Lets a limited number of callers through, in the order of their arrival. It serves work that is not one list. */
+export class Semaphore {
+  protected free: number;
+  // The queue is a linked list, because shifting an array of 100,000 waiters would take quadratic time.
+  #first: Waiter | undefined;
+  #last: Waiter | undefined;
+
+  constructor(places: number) {
+    this.free = places;
+  }
+
+  /** Resolves when the caller has a place, which it must later `give` back. */
+  async take(): Promise<void> {
+    if (this.free > 0) return void this.free--;
+    return new Promise((wake) => {
+      const waiter: Waiter = { wake };
+      if (this.#last) this.#last.next = waiter;
+      else this.#first = waiter;
+      this.#last = waiter;
+    });
+  }
+
+  give(): void {
+    const wake = this.nextWaiter();
+    if (wake) wake();
+    else this.free++;
+  }
+
+  /** Holds a place while `work` runs. */
+  async use<T>(work: () => Promise<T>): Promise<T> {
+    await this.take();
+    try {
+      return await work();
+    } finally {
+      this.give();
+    }
+  }
+
+  /** Removes the first waiter from the queue, and returns the function that hands it a place. */
+  protected nextWaiter(): (() => void) | undefined {
+    const waiter = this.#first;
+    this.#first = waiter?.next;
+    if (!this.#first) this.#last = undefined;
+    return waiter?.wake;
+  }
+}

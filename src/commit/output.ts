@@ -32,8 +32,12 @@ export class Output {
     this.width = Math.min(settings.maxOpenFiles ?? WIDEST, WIDEST);
   }
 
+  get location(): Location {
+    return { fs: this.fs, path: this.root, display: this.display };
+  }
+
   with(settings: OutputSettings): Output {
-    return new Output({ fs: this.fs, path: this.root, display: this.display }, { ...this.settings, ...settings });
+    return new Output(this.location, { ...this.settings, ...settings });
   }
 
   /** A directory within this one, as an output. */

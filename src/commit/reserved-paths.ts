@@ -70,6 +70,9 @@ export function sidecarOf(path: string): string {
   return `${path.slice(0, nameStart)}.${path.slice(nameStart)}.crc`;
 }
 
+/** Whether the name of a file leaves room for that of its sidecar. File systems refuse names over 255 bytes. */
+export const mayHaveSidecar = (name: string): boolean => Buffer.byteLength(sidecarOf(name)) <= 255;
+
 /** Whether readers skip the path. Spark reads a directory such as `_id=1`, though Hadoop does not. */
 export const isHidden = (path: string): boolean => /(?:^|\/)(?:\.|_[^/=]*(?:\/|$))/.test(path);
 

@@ -1,9 +1,9 @@
 // The two forms of what is stored: one JSON object, or JSON lines between a header and a count.
 import { StringDecoder } from 'node:string_decoder';
 import { PartfileError } from '../base/errors.js';
-import { readWholeFile, writeWholeFile } from '../fs/whole-files.js';
-import { quietly, unlessMissing, type Output } from './output.js';
-import { forEachPaced } from '../base/pace.js';
+import { readWholeFile, writeAndClose, writeWholeFile } from '../fs/whole-files.js';
+import { unlessMissing, type Output } from './output.js';
+import { forEachPaced, isSliceOver, nextSlice } from '../base/pace.js';
 
 export const FORMAT_VERSION = 2;
 
@@ -60,25 +60,20 @@ export async function readObject(output: Output, path: string): Promise<Fields |
 
 /** Writes the items in pieces. The count at the end shows a reader that none is missing. */
 export async function writeLines(output: Output, path: string, header: object, items: Iterable<object>): Promise<void> {
-  const file = await output.fs.create(output.at(path));
-  try {
+  async function* pieces(): AsyncGenerator<Buffer> {
     let text = headerLine(header);
     let count = 0;
     for (const item of items) {
       text += `${JSON.stringify(item)}\n`;
       count++;
       if (text.length < PIECE_LENGTH) continue;
-      await file.write(Buffer.from(text));
-      await new Promise((resolve) => setImmediate(resolve));
+      yield Buffer.from(text);
       text = '';
+      if (isSliceOver()) await nextSlice();
     }
-    await file.write(Buffer.from(`${text}${count}\n`));
-    if (output.sync) await file.sync();
-  } catch (error) {
-    await quietly(file.close());
-    throw error;
+    yield Buffer.from(`${text}${count}\n`);
   }
-  await file.close();
+  await writeAndClose(await output.fs.create(output.at(path)), pieces(), output.sync);
 }
 
 /** Hands each item to `take`, which says whether it is valid. Gives the header, or undefined for a missing file. */

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { hasCode } from '../base/errors.js';
+import { forEachLimited } from '../base/pool.js';
 import { fileClosed, notADirectory } from './failures.js';
 import type { DirectoryEntry, FileStatus, FileSystem, Permissions, WritableFile } from './file-system.js';
 import { readLocal } from './local-read.js';
@@ -9,7 +10,7 @@ import { fromSystemError, systemCodeOf } from './system-errors.js';
 
 /** Node takes the length of one write as a 32-bit number. */
 const LONGEST_WRITE = 1 << 30;
-const REMOVAL_WORKERS = 16;
+const REMOVAL_WIDTH = 16;
 const ABSENT: readonly string[] = ['ENOENT', 'ENOTDIR'];
 /** How systems say that they cannot sync a directory or a device. */
 const CANNOT_SYNC: readonly string[] = ['EINVAL', 'ENOTSUP', 'ENOSYS'];
@@ -51,34 +52,21 @@ function removeOne(path: string): Promise<void> {
   return call('remove it', path, remove, ABSENT);
 }
 
-/** `fs.rm` starts on every entry at once, which takes 250 MB for 100,000 directories. */
-function removeTree(root: string): Promise<void> {
-  let spareWorkers = REMOVAL_WORKERS - 1;
-  const remove = async (path: string): Promise<void> => {
-    const entries = await call<fs.Dirent[] | undefined>(
-      'remove it',
-      path,
-      (done) => fs.readdir(path, { withFileTypes: true }, done),
-      ABSENT,
-    );
-    if (!entries) return;
-    const work = async (): Promise<void> => {
-      for (let entry; (entry = entries.pop());) {
-        await (entry.isDirectory() ? remove : removeOne)(`${path}/${entry.name}`);
-      }
-    };
-    const helpers = Math.max(Math.min(spareWorkers, entries.length - 1), 0);
-    spareWorkers -= helpers;
-    const helping = Array.from({ length: helpers }, () => work().finally(() => spareWorkers++));
-    for (const result of await Promise.allSettled([work(), ...helping])) {
-      if (result.status === 'rejected') throw result.reason;
-    }
-    // What is left has a name that is not UTF-8, or has appeared meanwhile.
-    const removeRest = (done: (error: Error | null) => void): void =>
-      fs.rmdir(path, (error) => (error ? fs.rm(path, { recursive: true, force: true }, done) : done(null)));
-    await call('remove it', path, removeRest, ABSENT);
-  };
-  return remove(root);
+/** Removes a tree with about `width` calls at once. `fs.rm` has no limit, and takes 250 MB for 100,000 directories. */
+async function removeTree(path: string, width: number = REMOVAL_WIDTH): Promise<void> {
+  const list = (done: (error: Error | null) => void): void => fs.readdir(path, { withFileTypes: true }, done);
+  const entries = await call<fs.Dirent[] | undefined>('remove it', path, list, ABSENT);
+  if (!entries) return;
+  const directories = entries.reduce((count, entry) => count + Number(entry.isDirectory()), 0);
+  await forEachLimited(entries, width, (entry) =>
+    entry.isDirectory()
+      ? removeTree(`${path}/${entry.name}`, Math.ceil(width / directories))
+      : removeOne(`${path}/${entry.name}`),
+  );
+  // Anything that is left has a name that is not UTF-8, or has appeared meanwhile.
+  const removeRest = (done: (error: Error | null) => void): void =>
+    fs.rmdir(path, (error) => (error ? fs.rm(path, { recursive: true, force: true }, done) : done(null)));
+  await call('remove it', path, removeRest, ABSENT);
 }
 
 /** A path of the platform, with `/` as its separator. */

@@ -10,7 +10,7 @@ import type { Location } from './location.js';
  */
 export async function* readRange({ fs, path }: Location, start: number, end?: number): AsyncGenerator<Uint8Array> {
   if (end !== undefined && end <= start) return;
-  if (fs.readRange) return yield* fs.readRange(path, start, end);
+  if (fs.readRange) return void (yield* fs.readRange(path, start, end));
   let position = 0;
   for await (const chunk of fs.read(path)) {
     const wanted = chunk.subarray(Math.max(start - position, 0), (end ?? Infinity) - position);

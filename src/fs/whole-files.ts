@@ -1,5 +1,5 @@
 import { unlessFailing } from '../base/errors.js';
-import type { FileSystem } from './file-system.js';
+import type { FileSystem, WritableFile } from './file-system.js';
 
 /** The contents of a file that fits in memory. */
 export async function readWholeFile(fs: FileSystem, path: string): Promise<Buffer> {
@@ -15,9 +15,18 @@ export async function writeWholeFile(
   contents: Uint8Array | string,
   { sync = false }: { sync?: boolean } = {},
 ): Promise<void> {
-  const file = await fs.create(path);
+  const chunks = contents.length === 0 ? [] : [typeof contents === 'string' ? Buffer.from(contents) : contents];
+  await writeAndClose(await fs.create(path), chunks, sync);
+}
+
+/** Writes the chunks to an open file and closes it, even after a failure. The first failure is the one reported. */
+export async function writeAndClose(
+  file: WritableFile,
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  sync: boolean,
+): Promise<void> {
   try {
-    if (contents.length > 0) await file.write(typeof contents === 'string' ? Buffer.from(contents) : contents);
+    for await (const chunk of chunks) await file.write(chunk);
     if (sync) await file.sync();
   } catch (error) {
     await unlessFailing(file.close());

@@ -8,8 +8,6 @@ import { diskFull, Handles } from './strict-handles.js';
 import { Contents, type Store } from './strict-store.js';
 import { StrictTree } from './strict-tree.js';
 
-export type { CallSelector, FaultOptions, FileSystemCall } from './strict-calls.js';
-
 /** What kind of store a {@link StrictFileSystem} imitates. */
 export interface StrictFileSystemOptions {
   /** Takes names that differ only by case for one, as macOS and Windows do. */

@@ -120,8 +120,11 @@ describe('adding to one file', () => {
 
 describe('replacing a list of files', () => {
   async function replace(fs: StrictFileSystem, replaces: CommitOptions['replaces']) {
-    const stage = await openCommitter({ fs, path: '/out', display: '/out' }, committerOptionsFor({ mode: 'append' }));
-    await stage.commit([], undefined, { replaces }).finally(() => stage.abort());
+    const committer = await openCommitter(
+      { fs, path: '/out', display: '/out' },
+      committerOptionsFor({ mode: 'append' }),
+    );
+    await committer.commit([], undefined, { replaces }).finally(() => committer.abort());
   }
 
   it('is refused if one was overwritten since it was read, even at the same size', async () => {

@@ -3,11 +3,12 @@ import { createHash } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { forEachLimited, Semaphore } from '../../src/base/pool.js';
 import { resolveLocation } from '../../src/fs/location.js';
+import { PARALLEL_REQUESTS } from '../../src/fs/s3/connection.js';
 import { S3FileSystem } from '../../src/fs/s3/index.js';
 import { ObjectWriter } from '../../src/fs/s3/object-writer.js';
 import { LARGEST_PART, MOST_PARTS, sizeOfPart, SMALLEST_PART } from '../../src/fs/s3/options.js';
-import { forEachInParallel, Slots } from '../../src/fs/s3/slots.js';
 import { Spool, SpooledBytes } from '../../src/fs/s3/spool.js';
 import { temporaryDirectory } from '../support/temporary.js';
 import { isolateAws } from './support/aws-environment.js';
@@ -179,7 +180,12 @@ describe('parts', () => {
       display: String,
       required: String,
     };
-    const context = { connection, spool: new Spool(temporaryDirectory(), 1 << 20), slots: new Slots(4), partSize: 1 };
+    const context = {
+      connection,
+      spool: new Spool(temporaryDirectory(), 1 << 20),
+      slots: new Semaphore(4),
+      partSize: 1,
+    };
     return { writer: new ObjectWriter(context, 'key'), parts, s3 };
   }
 
@@ -245,7 +251,7 @@ describe('the spool', () => {
 
 test('parallel work starts nothing after a failure, and waits for what is under way', async () => {
   const [started, ended] = [new Set<number>(), new Set<number>()];
-  const work = forEachInParallel([...Array(100).keys()], async (item) => {
+  const work = forEachLimited([...Array(100).keys()], PARALLEL_REQUESTS, async (item) => {
     started.add(item);
     if (item === 3) throw new Error('third');
     await new Promise(setImmediate);

@@ -1,4 +1,5 @@
 import { notFound } from '../../fs/failures.js';
+import { writeAndClose } from '../../fs/whole-files.js';
 import { randomName } from '../ids.js';
 import { directoryOf } from '../reserved-paths.js';
 import { quietly, type Output } from '../output.js';
@@ -14,12 +15,7 @@ export async function touch(output: Output, path: string): Promise<void> {
     await writeMarker(output, fresh);
     return output.rename(fresh, path);
   }
-  const file = await output.fs.append(output.at(path));
-  try {
-    await file.write(BEAT);
-  } finally {
-    await file.close();
-  }
+  await writeAndClose(await output.fs.append(output.at(path)), [BEAT], false);
 }
 
 /** Runs `beat` at intervals, one at a time, without keeping the process alive. The result stops it. */

@@ -13,7 +13,7 @@ import { claim, describeOwner, livenessOf, ownerName, releaseClaim } from './own
 import { writeMarker } from '../stored-json.js';
 
 /** How long a holder on another host may be silent. */
-export const LOCK_LEASE = 60_000;
+const LOCK_LEASE = 60_000;
 const BEAT_INTERVAL = 10_000;
 const DEFAULT_TIMEOUT = 120_000;
 const LONGEST_PAUSE = 100;

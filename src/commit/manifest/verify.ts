@@ -66,16 +66,15 @@ function noManifest({ display }: Output): PartfileError {
 
 /** The visible files below the directory, and what the outputs in and around it say about them. */
 async function survey(output: Output, catalog: Catalog): Promise<{ listed: string[]; view: DirectoryView }> {
-  const directory = { fs: output.fs, path: output.root, display: output.display };
   const isPartitioned = async (): Promise<boolean> =>
     (await output.list('')).some(({ name }) => parseHivePartition(name));
-  if (!(await catalog.innermost(directory)) && !(await isPartitioned())) throw noManifest(output);
+  if (!(await catalog.innermost(output.location)) && !(await isPartitioned())) throw noManifest(output);
   const nested = new Set<string>();
   const listed = await output.walk((path) => {
     if (path.includes('/') && isMetadata(nameOf(path))) nested.add(directoryOf(path));
     return isHidden(path);
   });
-  const view = await catalog.view(directory, listed, [...nested]);
+  const view = await catalog.view(output.location, listed, [...nested]);
   if (view.outputs.length === 0) throw noManifest(output);
   return { listed, view };
 }

@@ -55,8 +55,8 @@ export const byRename: Publisher = {
       await lock.confirm();
       const source = sourceOf(journal, addition);
       if (earlier) {
-        const [isStaged, isPlaced] = [await output.has(source), await output.has(addition.add)];
-        if (isStaged === isPlaced) throw changed(output, addition.add, `this has ${isPlaced ? 'appeared' : 'gone'}`);
+        const [isInAttempt, isPlaced] = [await output.has(source), await output.has(addition.add)];
+        if (isInAttempt === isPlaced) throw changed(output, addition.add, `this has ${isPlaced ? 'appeared' : 'gone'}`);
         if (isPlaced) return;
       }
       await output.rename(source, addition.add);

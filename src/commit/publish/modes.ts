@@ -39,9 +39,7 @@ export async function isGuarded(
 ): Promise<boolean> {
   if (state) return state.guarded;
   if (looksLikeOutput(contents)) return false;
-  const outer = await new Catalog().innermost(
-    parentLocation({ fs: output.fs, path: output.root, display: output.display }),
-  );
+  const outer = await new Catalog().innermost(parentLocation(output.location));
   return (
     !outer?.state || outer.state.guarded || outer.entriesBelow(pathFrom(outer.output.root, output.root)).length === 0
   );

@@ -4,7 +4,15 @@ import type { DirectoryEntry } from '../../fs/file-system.js';
 import { joinPath, nameOf } from '../../fs/paths.js';
 import { caseConflict, keepCase, withSuffix, type Candidate, type Fold } from './conflicts.js';
 import type { Steps } from './journal.js';
-import { directoryOf, isMetadata, isReserved, REJECTED, sidecarOf, SUCCESS } from '../reserved-paths.js';
+import {
+  directoryOf,
+  isMetadata,
+  isReserved,
+  mayHaveSidecar,
+  REJECTED,
+  sidecarOf,
+  SUCCESS,
+} from '../reserved-paths.js';
 import type { Output } from '../output.js';
 import { forEachPaced } from '../../base/pace.js';
 import { keepsOldFiles, replacesSome } from '../committer.js';
@@ -19,7 +27,7 @@ interface Branch {
   readonly end: number;
   readonly isFile: boolean;
   /** Whether it is one directory of one attempt, and can be moved whole. */
-  readonly isStagedWhole: boolean;
+  readonly movesWhole: boolean;
   /** Whether a directory stands at the path, and stays. */
   exists: boolean;
 }
@@ -73,7 +81,7 @@ class Planner {
       await forEachPaced(old, (path) => path === SUCCESS || this.#removals.add(path));
     }
 
-    const root = { path: '', start: 0, end: candidates.length, isFile: false, isStagedWhole: false, exists: keepsOld };
+    const root = { path: '', start: 0, end: candidates.length, isFile: false, movesWhole: false, exists: keepsOld };
     for (let level: Branch[] = [root]; level.length > 0;) {
       const children: Branch[] = [];
       await output.each(level, (branch) => this.#expand(branch, children));
@@ -95,12 +103,12 @@ class Planner {
         const first = candidates[from];
         const slash = first.path.indexOf('/', path === '' ? 0 : path.length + 1);
         const prefix = first.path.slice(0, slash + 1);
-        let isStagedWhole = first.from === undefined;
+        let movesWhole = first.from === undefined;
         for (to = from + 1; slash >= 0 && to < end && candidates[to].path.startsWith(prefix); to++) {
-          isStagedWhole &&= candidates[to].attempt === first.attempt;
+          movesWhole &&= candidates[to].attempt === first.attempt;
         }
         const isFile = slash < 0;
-        yield { path: isFile ? first.path : prefix.slice(0, -1), start: from, end: to, isFile, isStagedWhole, exists };
+        yield { path: isFile ? first.path : prefix.slice(0, -1), start: from, end: to, isFile, movesWhole, exists };
       }
     }
     let isWritten = false;
@@ -156,7 +164,7 @@ class Planner {
   }
 
   /** Plans the step for a branch. False if its children need steps of their own. */
-  #add({ path, start, isFile, isStagedWhole, exists }: Branch): boolean {
+  #add({ path, start, isFile, movesWhole, exists }: Branch): boolean {
     const { attempt, ticket, file, from = path } = this.#input.candidates[start];
     const { additions, directories } = this.#steps;
     if (isFile) {
@@ -164,9 +172,9 @@ class Planner {
       return true;
     }
     if (exists || this.#output.fs.uploads) return false;
-    if (isStagedWhole) additions.push({ add: path, attempt });
+    if (movesWhole) additions.push({ add: path, attempt });
     else directories.push(path);
-    return isStagedWhole;
+    return movesWhole;
   }
 
   /** What stands at `path` and is not being removed, under the name that it really has. */
@@ -203,8 +211,7 @@ class Planner {
 
   async #removeSidecar(path: string): Promise<void> {
     const sidecar = sidecarOf(path);
-    // A name near the length limit has no room for a sidecar's name, and the file system refuses the question.
-    if (Buffer.byteLength(nameOf(sidecar)) > LONGEST_NAME && !this.#output.fs.uploads) return;
+    if (!mayHaveSidecar(nameOf(path)) && !this.#output.fs.uploads) return;
     if ((await this.#output.stat(sidecar))?.type === 'file') this.#removals.add(sidecar);
   }
 }
@@ -225,7 +232,5 @@ export async function withReplacementsMarked({ removals: planned, directories, a
   });
   return { removals: [...removals], directories, additions };
 }
-
-const LONGEST_NAME = 255;
 
 const kindOf = ({ isFile }: Branch): string => (isFile ? 'file' : 'directory');

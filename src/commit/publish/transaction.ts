@@ -10,8 +10,17 @@
 // Only a first write is followed back from a crash, up to step 5: whoever sees no `_SUCCESS` will run it again.
 import { PartfileError } from '../../base/errors.js';
 import { readJournal, writeJournal, type Journal } from './journal.js';
-import * as layout from '../reserved-paths.js';
-import { ALL_METADATA, commitPath, directoriesUpFrom, METADATA, METADATA_1, SUCCESS } from '../reserved-paths.js';
+import {
+  ALL_METADATA,
+  attemptsPath,
+  commitPath,
+  directoriesUpFrom,
+  METADATA,
+  METADATA_1,
+  stagingPath,
+  SUCCESS,
+  TEMPORARY,
+} from '../reserved-paths.js';
 import type { Lock } from '../lock/lock.js';
 import { quietly, type Output } from '../output.js';
 import { byRename } from './by-rename.js';
@@ -48,7 +57,7 @@ interface Ended {
 }
 
 const publisherFor = (output: Output): Publisher => (output.fs.uploads ? byUpload : byRename);
-const staged = ({ job }: Journal, name: string): string => `${commitPath(job)}/${name}`;
+const inCommit = ({ job }: Journal, name: string): string => `${commitPath(job)}/${name}`;
 
 async function namesInCommit(output: Output, { job }: Journal): Promise<Set<string>> {
   return new Set((await output.list(commitPath(job))).map(({ name }) => name));
@@ -61,19 +70,19 @@ export async function prepare(output: Output, transaction: Transaction): Promise
   await output.makeDirectory(commitPath(job));
   await output.each(
     [
-      () => writeJournal(output, staged(journal, NEW_JOURNAL), journal),
-      () => writeLines(output, staged(journal, NEW_MANIFEST), { job }, manifest),
-      () => writeObject(output, staged(journal, NEW_STATE), state),
-      () => writeMarker(output, staged(journal, NEW_SUCCESS)),
-      () => writeMarker(output, staged(journal, FORWARD)),
-      async () => result && writeLines(output, staged(journal, NEW_RESULT), result.header, result.files),
+      () => writeJournal(output, inCommit(journal, NEW_JOURNAL), journal),
+      () => writeLines(output, inCommit(journal, NEW_MANIFEST), { job }, manifest),
+      () => writeObject(output, inCommit(journal, NEW_STATE), state),
+      () => writeMarker(output, inCommit(journal, NEW_SUCCESS)),
+      () => writeMarker(output, inCommit(journal, FORWARD)),
+      async () => result && writeLines(output, inCommit(journal, NEW_RESULT), result.header, result.files),
       () => output.makeDirectory(METADATA.directory),
     ],
     (write) => write(),
   );
-  const attempts = journal.additions.length > 0 ? [layout.attemptsPath(job)] : [];
+  const attempts = journal.additions.length > 0 ? [attemptsPath(job)] : [];
   const made = state.last === 1 || journal.migrates ? directoriesUpFrom(METADATA.directory).slice(1) : [];
-  await output.syncDirectories([...made, commitPath(job), ...attempts, layout.stagingPath(job), layout.TEMPORARY, '']);
+  await output.syncDirectories([...made, commitPath(job), ...attempts, stagingPath(job), TEMPORARY, '']);
   if (created > 0 || state.last === 1) await output.syncParents(created);
 }
 
@@ -82,7 +91,7 @@ export async function publish(output: Output, lock: Lock, journal: Journal): Pro
   const run: Run = { output, lock, journal, earlier: undefined };
   await lock.confirm();
   const failure = await settle(run, async () => {
-    await output.rename(staged(journal, NEW_JOURNAL), METADATA.journal);
+    await output.rename(inCommit(journal, NEW_JOURNAL), METADATA.journal);
     await goForward(run);
   });
   if (failure) throw failure;
@@ -111,7 +120,7 @@ async function endCommit(base: Output, lock: Lock, journal: Journal): Promise<En
     await closeJournal(run);
     return { job, outcome: 'finished' };
   }
-  const hasStaging = await output.hasOwnDirectory(layout.stagingPath(job));
+  const hasStaging = await output.hasOwnDirectory(stagingPath(job));
   if (!hasStaging || !(await hasJobRecord(output, job)) || !(await output.hasOwnDirectory(commitPath(job)))) {
     throw new PartfileError('CORRUPT_DATA', `the commit of job ${job} was interrupted, and its staging is gone`, {
       path: output.display,
@@ -134,7 +143,7 @@ async function endCommit(base: Output, lock: Lock, journal: Journal): Promise<En
 /** The staged marker tells such a write from a finished one whose `_SUCCESS` someone has deleted. */
 async function isUnannouncedFirstWrite(output: Output, journal: Journal): Promise<boolean> {
   if (!journal.isFirstWrite || (await output.has(SUCCESS))) return false;
-  return (await output.has(staged(journal, NEW_SUCCESS))) && hasJobRecord(output, journal.job);
+  return (await output.has(inCommit(journal, NEW_SUCCESS))) && hasJobRecord(output, journal.job);
 }
 
 async function isDecided(output: Output, { job }: Journal): Promise<boolean> {
@@ -172,11 +181,11 @@ async function goForward(run: Run): Promise<void> {
   const { output, lock, journal, earlier } = run;
   const { metadata } = journal;
   const move = async (name: string, to: string): Promise<void> => {
-    if (!earlier || earlier.has(name)) await output.rename(staged(journal, name), to);
+    if (!earlier || earlier.has(name)) await output.rename(inCommit(journal, name), to);
   };
   await output.syncDirectories([metadata.directory]);
   if (journal.hadSuccess) {
-    if (!earlier || (await output.has(SUCCESS))) await output.rename(SUCCESS, staged(journal, OLD_SUCCESS));
+    if (!earlier || (await output.has(SUCCESS))) await output.rename(SUCCESS, inCommit(journal, OLD_SUCCESS));
     await output.syncDirectories(['']);
   }
   await publisherFor(output).forward(run);
@@ -184,9 +193,9 @@ async function goForward(run: Run): Promise<void> {
   if (journal.distributed) await move(NEW_RESULT, metadata.result(journal.job));
   await output.syncDirectories([metadata.directory]);
   await lock.confirm();
-  await output.rename(staged(journal, NEW_STATE), metadata.state);
+  await output.rename(inCommit(journal, NEW_STATE), metadata.state);
   await output.syncDirectories([metadata.directory]);
-  await output.rename(staged(journal, NEW_SUCCESS), SUCCESS);
+  await output.rename(inCommit(journal, NEW_SUCCESS), SUCCESS);
   await output.syncDirectories(['']);
 }
 
@@ -194,7 +203,7 @@ async function goForward(run: Run): Promise<void> {
 async function markSuccess({ output, journal }: Run): Promise<void> {
   await output.syncDirectories([journal.metadata.directory]);
   if (!(await output.has(SUCCESS))) {
-    if (await output.has(staged(journal, NEW_SUCCESS))) await output.rename(staged(journal, NEW_SUCCESS), SUCCESS);
+    if (await output.has(inCommit(journal, NEW_SUCCESS))) await output.rename(inCommit(journal, NEW_SUCCESS), SUCCESS);
     else await writeMarker(output, SUCCESS);
   }
   await output.syncDirectories(['']);
@@ -231,10 +240,10 @@ async function removeVersion1(output: Output, keepsResults: boolean): Promise<vo
 async function goBack(run: Run & { readonly earlier: ReadonlySet<string> }): Promise<void> {
   const { output, journal, earlier } = run;
   const { metadata } = journal;
-  await output.remove(staged(journal, FORWARD));
+  await output.remove(inCommit(journal, FORWARD));
   await output.syncDirectories([commitPath(journal.job)]);
   await publisherFor(output).back(run);
-  if (earlier.has(OLD_SUCCESS)) await output.rename(staged(journal, OLD_SUCCESS), SUCCESS);
+  if (earlier.has(OLD_SUCCESS)) await output.rename(inCommit(journal, OLD_SUCCESS), SUCCESS);
   await output.remove(metadata.manifest(journal.sequence));
   await output.remove(metadata.result(journal.job));
   await output.syncDirectories(['', metadata.directory]);

@@ -8,15 +8,27 @@ import { addedBytesPath, appendChunks, notePath, readFrom, removeNote, resumeApp
 import { Catalog, parentLocation, pathFrom } from '../manifest/catalog.js';
 import { foldCase } from '../publish/conflicts.js';
 import { startHeartbeat } from '../lock/heartbeat.js';
-import * as layout from '../reserved-paths.js';
+import {
+  attemptsPath,
+  isDataPath,
+  isHidden,
+  mayHaveSidecar,
+  sidecarOf,
+  stagingPath,
+  TEMPORARY,
+} from '../reserved-paths.js';
 import { Lock, withLock } from '../lock/lock.js';
 import { findOutput, quietly, unlessMissing, type Output, type OutputSettings } from '../output.js';
 import { releaseClaim } from '../lock/owner.js';
-import * as staging from '../staging/job-directory.js';
+import {
+  countMissing,
+  removeEmptyDirectories,
+  removeStaging,
+  showLife,
+  STAGING_BEAT_INTERVAL,
+} from '../staging/job-directory.js';
 import { startJob } from '../staging/start-job.js';
 import { writeObject } from '../stored-json.js';
-
-const LONGEST_NAME = 255;
 
 /** Rejects if an output above the file would no longer match its manifest. */
 async function refuseManagedFile({ fs, root, display }: Output): Promise<void> {
@@ -25,7 +37,7 @@ async function refuseManagedFile({ fs, root, display }: Output): Promise<void> {
   for await (const { output, entries } of new Catalog().around(parentLocation({ fs, path, display: path }))) {
     const within = pathFrom(output.root, path);
     const entry = entries.get(within);
-    if (entry ? 'inherited' in entry : layout.isHidden(within)) continue;
+    if (entry ? 'inherited' in entry : isHidden(within)) continue;
     throw new PartfileError(
       'UNSUPPORTED',
       `the file lies in the output ${output.root}, whose manifest would become untrue`,
@@ -58,7 +70,7 @@ class AppendedFile implements ByteSink {
     this.#job = job;
     this.#created = created;
     this.#fileLock = fileLock;
-    this.#stopHeartbeat = startHeartbeat(staging.STAGING_BEAT_INTERVAL, () => staging.showLife(output, job));
+    this.#stopHeartbeat = startHeartbeat(STAGING_BEAT_INTERVAL, () => showLife(output, job));
   }
 
   /** Resolves to the size of the file. */
@@ -67,7 +79,7 @@ class AppendedFile implements ByteSink {
     const { fs } = output;
     const size = (await output.stat(this.#name))?.size;
     if (fs.uploads) {
-      this.#target = fs.uploads.begin(output.at(this.#name), output.at(layout.attemptsPath(this.#job)));
+      this.#target = fs.uploads.begin(output.at(this.#name), output.at(attemptsPath(this.#job)));
       if (size) for await (const chunk of readFrom(output, this.#name, 0)) await this.#target.write(chunk);
     } else {
       const file = await fs.create(output.at(addedBytesPath(this.#job)));
@@ -111,8 +123,7 @@ class AppendedFile implements ByteSink {
     const output = this.#output;
     const name = this.#name;
     await this.#fileLock.confirm();
-    const sidecar = layout.sidecarOf(name);
-    if (Buffer.byteLength(sidecar) <= LONGEST_NAME) await output.remove(sidecar);
+    if (mayHaveSidecar(name)) await output.remove(sidecarOf(name));
     const size = (await output.stat(name))?.size;
     if (output.fs.uploads) return this.#completeUpload(ticket!, size);
     return size === undefined ? this.#moveIntoPlace() : this.#extend(size);
@@ -134,14 +145,14 @@ class AppendedFile implements ByteSink {
 
   async #moveIntoPlace(): Promise<void> {
     const output = this.#output;
-    const staged = addedBytesPath(this.#job);
+    const added = addedBytesPath(this.#job);
     try {
-      await output.rename(staged, this.#name);
+      await output.rename(added, this.#name);
       await output.syncDirectories(['']);
       await output.syncParents(this.#created);
     } catch (failure) {
       try {
-        if (!(await output.has(staged))) await output.remove(this.#name);
+        if (!(await output.has(added))) await output.remove(this.#name);
         await output.syncDirectories(['']);
       } catch {
         throw this.#unknownOutcome(failure);
@@ -165,7 +176,7 @@ class AppendedFile implements ByteSink {
     let isWritten = false;
     try {
       await writeObject(output, notePath(job), { name, size });
-      await output.syncDirectories([layout.stagingPath(job), layout.TEMPORARY, '']);
+      await output.syncDirectories([stagingPath(job), TEMPORARY, '']);
       await appendChunks(output, name, readFrom(output, addedBytesPath(job), 0));
       isWritten = true;
       await removeNote(output, job);
@@ -190,9 +201,9 @@ class AppendedFile implements ByteSink {
       await this.#stopHeartbeat();
       await this.#target?.abort();
       releaseClaim(this.#job);
-      if (!this.#isInterrupted) await quietly(staging.removeStaging(this.#output, this.#job));
+      if (!this.#isInterrupted) await quietly(removeStaging(this.#output, this.#job));
       await this.#fileLock.release();
-      await staging.removeEmptyDirectories(this.#output, this.#created);
+      await removeEmptyDirectories(this.#output, this.#created);
     };
     return (this.#ending ??= end());
   }
@@ -208,7 +219,7 @@ export async function openAppendedFile(
 ): Promise<{ sink: ByteSink; existingBytes: number }> {
   const { output: target, status } = await findOutput(location, options);
   const name = nameOf(target.root);
-  if ((status && status.type !== 'file') || !layout.isDataPath(name)) {
+  if ((status && status.type !== 'file') || !isDataPath(name)) {
     throw new PartfileError('INVALID_PATH', 'this is a directory or a reserved name, not a file to append to', {
       path: location.display,
       remedy: 'Name a file, or add files to a directory in mode append.',
@@ -217,7 +228,7 @@ export async function openAppendedFile(
   await refuseManagedFile(target);
   const directory = { fs: location.fs, path: parentOf(target.root), display: parentOf(location.display) || '.' };
   const { output, status: directoryStatus } = await findOutput(directory, options);
-  const created = directoryStatus ? 0 : await staging.countMissing(output);
+  const created = directoryStatus ? 0 : await countMissing(output);
 
   let fileLock: Lock | undefined;
   let sink: AppendedFile | undefined;
@@ -231,7 +242,7 @@ export async function openAppendedFile(
   } catch (error) {
     await sink?.abort();
     await fileLock?.release();
-    await staging.removeEmptyDirectories(output, created);
+    await removeEmptyDirectories(output, created);
     throw error;
   }
 }

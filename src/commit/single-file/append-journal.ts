@@ -1,7 +1,8 @@
 // While bytes are added to a user's file, a note in the job's staging holds the file's old size.
 import { hasCode, PartfileError } from '../../base/errors.js';
+import { writeAndClose } from '../../fs/whole-files.js';
 import { isDataPath, stagingPath } from '../reserved-paths.js';
-import { quietly, type Output } from '../output.js';
+import type { Output } from '../output.js';
 import { damaged, isCount, readObject } from '../stored-json.js';
 
 export const notePath = (job: string): string => `${stagingPath(job)}/append.json`;
@@ -20,15 +21,7 @@ export async function appendChunks(
   name: string,
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
 ): Promise<void> {
-  const file = await output.fs.append(output.at(name));
-  try {
-    for await (const chunk of chunks) await file.write(chunk);
-    if (output.sync) await file.sync();
-  } catch (error) {
-    await quietly(file.close());
-    throw error;
-  }
-  await file.close();
+  await writeAndClose(await output.fs.append(output.at(name)), chunks, output.sync);
 }
 
 export async function removeNote(output: Output, job: string): Promise<void> {

@@ -3,12 +3,12 @@ import { hasCode, PartfileError, unlessFailing } from '../../base/errors.js';
 import type { FileFacts, FileLayout } from '../../record/file-facts.js';
 import type { Upload, WritableFile } from '../../fs/file-system.js';
 import { joinPath } from '../../fs/paths.js';
-import type { HandlePool } from './open-handles.js';
+import type { OpenHandles } from './open-handles.js';
 import { directoryOf, isDataPath } from '../reserved-paths.js';
 import { quietly, type Output } from '../output.js';
 import { forEachPaced } from '../../base/pace.js';
 import type { OutputFile } from '../committer.js';
-import { ReopenableFile, UploadedFile, type FileHost, type StagedFile } from './file-sinks.js';
+import { ReopenableSink, UploadSink, type SinkOwner, type FileSink } from './file-sinks.js';
 
 /** A closed file of an attempt. */
 export interface SealedFile {
@@ -21,10 +21,10 @@ export interface SealedFile {
   readonly mayBeRenamed?: boolean;
 }
 
-export interface FileSetOptions {
+export interface AttemptFilesOptions {
   /** The directory within the output that takes the files; on an object store, the notes on their uploads. */
   readonly directory: string;
-  readonly pool: HandlePool;
+  readonly handles: OpenHandles;
   /**
    * Stages each file under a hidden number. A glob that reads the output while the job runs, even one that enters
    * `_temporary`, then matches none of them.
@@ -35,12 +35,12 @@ export interface FileSetOptions {
 }
 
 /** The files that one attempt writes below one directory. */
-export class FileSet implements FileHost {
-  readonly pool: HandlePool;
+export class AttemptFiles implements SinkOwner {
+  readonly handles: OpenHandles;
   readonly sync: boolean;
   readonly #output: Output;
-  readonly #options: FileSetOptions;
-  readonly #open = new Set<StagedFile>();
+  readonly #options: AttemptFilesOptions;
+  readonly #open = new Set<FileSink>();
   readonly #files: (SealedFile | undefined)[] = [];
   #added: number = 0;
   /** The directories that were asked for; with a promise while one is being made. */
@@ -50,10 +50,10 @@ export class FileSet implements FileHost {
   #lastLayout: { layout: FileLayout; text: string } | undefined;
   #state: 'open' | 'finished' | 'discarded' = 'open';
 
-  constructor(output: Output, options: FileSetOptions) {
+  constructor(output: Output, options: AttemptFilesOptions) {
     this.#output = output;
     this.#options = options;
-    this.pool = options.pool;
+    this.handles = options.handles;
     this.sync = output.sync;
   }
 
@@ -66,8 +66,8 @@ export class FileSet implements FileHost {
       });
     }
     const { uploads } = this.#output.fs;
-    const stagedAs = this.#options.hidesNames && !uploads ? `.${this.#added++}` : path;
-    const file = new (uploads ? UploadedFile : ReopenableFile)(this, path, stagedAs, mayBeRenamed, describe);
+    const pathInAttempt = this.#options.hidesNames && !uploads ? `.${this.#added++}` : path;
+    const file = new (uploads ? UploadSink : ReopenableSink)(this, path, pathInAttempt, mayBeRenamed, describe);
     this.#open.add(file);
     return file;
   }
@@ -104,7 +104,7 @@ export class FileSet implements FileHost {
     return this.#output.show(path);
   }
 
-  async create({ stagedAs: path, path: shown }: StagedFile): Promise<WritableFile> {
+  async create({ pathInAttempt: path, path: shown }: FileSink): Promise<WritableFile> {
     try {
       await this.#makeDirectory(directoryOf(path));
       if (this.#leftovers.has(path)) {
@@ -126,7 +126,7 @@ export class FileSet implements FileHost {
     return this.#output.fs.append(this.#at(path));
   }
 
-  async beginUpload({ path: wanted, mayBeRenamed }: StagedFile): Promise<{ upload: Upload; path: string }> {
+  async beginUpload({ path: wanted, mayBeRenamed }: FileSink): Promise<{ upload: Upload; path: string }> {
     const output = this.#output;
     const path = (await this.#options.place?.(wanted, mayBeRenamed)) ?? wanted;
     return { upload: output.fs.uploads!.begin(output.at(path), output.at(this.#options.directory)), path };
@@ -136,20 +136,20 @@ export class FileSet implements FileHost {
     if (!(await quietly(this.#output.fs.remove(this.#at(path))))) this.#leftovers.add(path);
   }
 
-  closed(file: StagedFile, facts: FileFacts, ticket: string | undefined): void {
-    const { path, bytes, crc32, stagedAs, mayBeRenamed } = file;
+  closed(file: FileSink, facts: FileFacts, ticket: string | undefined): void {
+    const { path, bytes, crc32, pathInAttempt, mayBeRenamed } = file;
     const { layout } = facts;
     // Files nearly always share a layout, and then one object serves them all.
     const text = JSON.stringify(layout);
     if (this.#lastLayout?.text !== text) this.#lastLayout = { layout, text };
     const entry = outputFileFrom(path, bytes, crc32, { ...facts, layout: this.#lastLayout.layout });
-    const from = ticket === undefined && stagedAs !== path ? stagedAs : undefined;
+    const from = ticket === undefined && pathInAttempt !== path ? pathInAttempt : undefined;
     this.#open.delete(file);
     file.index = this.#files.length;
     this.#files.push({ file: entry, ticket, from, mayBeRenamed });
   }
 
-  aborted(file: StagedFile): void {
+  aborted(file: FileSink): void {
     this.#open.delete(file);
     if (file.index >= 0) this.#files[file.index] = undefined;
   }
@@ -200,7 +200,7 @@ export class FileSet implements FileHost {
       await unlessFailing(fs.remove(this.#at(path)), 'ALREADY_EXISTS');
     }
     if (!this.sync || !fs.syncDirectory) return;
-    await output.each(used, (path) => this.pool.use(() => fs.syncDirectory!(this.#at(path))));
+    await output.each(used, (path) => this.handles.use(() => fs.syncDirectory!(this.#at(path))));
   }
 }
 

@@ -3,46 +3,46 @@ import type { ByteSink } from '../../bytes/sink.js';
 import { PartfileError } from '../../base/errors.js';
 import type { FileFacts } from '../../record/file-facts.js';
 import type { Upload, WritableFile } from '../../fs/file-system.js';
-import type { HandleHolder, HandlePool } from './open-handles.js';
+import type { HandleHolder, OpenHandles } from './open-handles.js';
 import { quietly } from '../output.js';
 
 /** What a file needs from the attempt that it belongs to. */
-export interface FileHost {
-  readonly pool: HandlePool;
+export interface SinkOwner {
+  readonly handles: OpenHandles;
   readonly sync: boolean;
   show(path: string): string;
-  create(file: StagedFile): Promise<WritableFile>;
+  create(file: FileSink): Promise<WritableFile>;
   reopen(path: string): Promise<WritableFile>;
   /** The upload, and the path at which it will appear. */
-  beginUpload(file: StagedFile): Promise<{ upload: Upload; path: string }>;
+  beginUpload(file: FileSink): Promise<{ upload: Upload; path: string }>;
   /** Removes an aborted file. Never rejects. */
   remove(path: string): Promise<void>;
-  closed(file: StagedFile, facts: FileFacts, ticket: string | undefined): void;
-  aborted(file: StagedFile): void;
+  closed(file: FileSink, facts: FileFacts, ticket: string | undefined): void;
+  aborted(file: FileSink): void;
   /** Once it is, its closed files can no longer be aborted. */
   isSealed(): boolean;
 }
 
 /** One file of an attempt. A job may have 100,000, so it has few fields and no closures. */
-export abstract class StagedFile implements ByteSink {
+export abstract class FileSink implements ByteSink {
   path: string;
   /** Its path within the attempt's directory. */
-  readonly stagedAs: string;
+  readonly pathInAttempt: string;
   readonly mayBeRenamed: boolean;
   bytes: number = 0;
   crc32: number = 0;
   /** Its place among the attempt's closed files. */
   index: number = -1;
-  protected readonly host: FileHost;
+  protected readonly owner: SinkOwner;
   protected failure: Error | undefined;
   #describe: (() => FileFacts) | undefined;
   #state: 'open' | 'closed' | 'aborted' = 'open';
   #running: Promise<void> | undefined;
 
-  constructor(host: FileHost, path: string, stagedAs: string, mayBeRenamed: boolean, describe: () => FileFacts) {
-    this.stagedAs = stagedAs;
+  constructor(owner: SinkOwner, path: string, pathInAttempt: string, mayBeRenamed: boolean, describe: () => FileFacts) {
+    this.pathInAttempt = pathInAttempt;
     this.mayBeRenamed = mayBeRenamed;
-    this.host = host;
+    this.owner = owner;
     this.path = path;
     this.#describe = describe;
   }
@@ -67,18 +67,18 @@ export abstract class StagedFile implements ByteSink {
     return this.#run(async () => {
       const ticket = await this.seal();
       if (this.#state !== 'open') return;
-      this.host.closed(this, this.#describe!(), ticket);
+      this.owner.closed(this, this.#describe!(), ticket);
       this.#state = 'closed';
       this.#describe = undefined;
     });
   }
 
   async abort(): Promise<void> {
-    if (this.#state !== 'aborted' && !this.host.isSealed()) {
+    if (this.#state !== 'aborted' && !this.owner.isSealed()) {
       this.#state = 'aborted';
       this.#running = quietly(this.#running).then(async () => {
         await this.destroy();
-        this.host.aborted(this);
+        this.owner.aborted(this);
       });
     }
     await this.#running;
@@ -87,7 +87,7 @@ export abstract class StagedFile implements ByteSink {
   async #run(step: () => Promise<void>): Promise<void> {
     if (this.failure) throw this.failure;
     if (this.#state !== 'open') {
-      throw new PartfileError('CLOSED', `the file is ${this.#state}`, { path: this.host.show(this.path) });
+      throw new PartfileError('CLOSED', `the file is ${this.#state}`, { path: this.owner.show(this.path) });
     }
     try {
       await (this.#running = step());
@@ -100,7 +100,7 @@ export abstract class StagedFile implements ByteSink {
 }
 
 /** A file whose handle may be closed between writes and opened again. */
-export class ReopenableFile extends StagedFile implements HandleHolder {
+export class ReopenableSink extends FileSink implements HandleHolder {
   #handle: WritableFile | undefined;
   #eviction: Promise<void> | undefined;
   /** `maybe` after a failed creation, which may have taken effect. */
@@ -114,18 +114,18 @@ export class ReopenableFile extends StagedFile implements HandleHolder {
   }
 
   protected override async store(chunk: Uint8Array): Promise<void> {
-    const { pool } = this.host;
-    if (!pool.resume(this)) await this.#open();
+    const { handles } = this.owner;
+    if (!handles.resume(this)) await this.#open();
     try {
       await this.#handle!.write(chunk);
     } finally {
-      pool.park(this);
+      handles.park(this);
     }
   }
 
   protected override async seal(): Promise<undefined> {
-    const { pool, sync } = this.host;
-    if (!pool.resume(this)) {
+    const { handles, sync } = this.owner;
+    if (!handles.resume(this)) {
       if (this.#exists && !sync) return void (await this.#evicted());
       await this.#open();
     }
@@ -134,17 +134,17 @@ export class ReopenableFile extends StagedFile implements HandleHolder {
       await this.#closeHandle();
     } finally {
       if (this.#handle) await quietly(this.#closeHandle());
-      pool.give();
+      handles.give();
     }
   }
 
   protected override async destroy(): Promise<void> {
-    if (this.host.pool.resume(this)) {
+    if (this.owner.handles.resume(this)) {
       await quietly(this.#closeHandle());
-      this.host.pool.give();
+      this.owner.handles.give();
     }
     await this.#eviction;
-    if (this.#exists) await this.host.remove(this.stagedAs);
+    if (this.#exists) await this.owner.remove(this.pathInAttempt);
   }
 
   /** A failure to close may be the only sign that earlier writes were lost. */
@@ -154,14 +154,14 @@ export class ReopenableFile extends StagedFile implements HandleHolder {
   }
 
   async #open(): Promise<void> {
-    const { host } = this;
+    const { owner } = this;
     await this.#evicted();
-    await host.pool.take();
+    await owner.handles.take();
     try {
-      this.#handle = await (this.#exists ? host.reopen(this.stagedAs) : host.create(this));
+      this.#handle = await (this.#exists ? owner.reopen(this.pathInAttempt) : owner.create(this));
       this.#exists = true;
     } catch (error) {
-      host.pool.give();
+      owner.handles.give();
       // After a conflict, what stands at the path is another file's.
       if (!this.#exists && (error as PartfileError).code !== 'PATH_CONFLICT') this.#exists = 'maybe';
       throw error;
@@ -176,15 +176,15 @@ export class ReopenableFile extends StagedFile implements HandleHolder {
 }
 
 /** A file on an object store, which holds a connection only during a call. */
-export class UploadedFile extends StagedFile {
+export class UploadSink extends FileSink {
   #upload: Upload | undefined;
 
   protected override store(chunk: Uint8Array): Promise<void> {
-    return this.host.pool.use(async () => (await this.#begun()).write(chunk));
+    return this.owner.handles.use(async () => (await this.#begun()).write(chunk));
   }
 
   protected override seal(): Promise<string> {
-    return this.host.pool.use(async () => (await this.#begun()).seal());
+    return this.owner.handles.use(async () => (await this.#begun()).seal());
   }
 
   protected override async destroy(): Promise<void> {
@@ -192,7 +192,7 @@ export class UploadedFile extends StagedFile {
   }
 
   async #begun(): Promise<Upload> {
-    if (!this.#upload) ({ upload: this.#upload, path: this.path } = await this.host.beginUpload(this));
+    if (!this.#upload) ({ upload: this.#upload, path: this.path } = await this.owner.beginUpload(this));
     return this.#upload;
   }
 }

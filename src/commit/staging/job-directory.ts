@@ -20,9 +20,9 @@ import { damaged, firstFound, isCount, readObject, writeMarker, type Fields } fr
 const MINUTE = 60_000;
 export const STAGING_BEAT_INTERVAL = MINUTE;
 /** How long a job on another host may be silent. */
-export const STAGING_LEASE = 15 * MINUTE;
+const STAGING_LEASE = 15 * MINUTE;
 /** A distributed job has no process to watch. */
-export const DISTRIBUTED_LEASE = 7 * 24 * 60 * MINUTE;
+const DISTRIBUTED_LEASE = 7 * 24 * 60 * MINUTE;
 
 export interface JobRecord {
   readonly mode: SaveMode;

@@ -1,9 +1,9 @@
 import { PartfileError } from '../../base/errors.js';
 import type { Location } from '../../fs/location.js';
-import { FileSet } from './attempt-files.js';
-import { HandlePool } from './open-handles.js';
+import { AttemptFiles } from './attempt-files.js';
+import { OpenHandles } from './open-handles.js';
 import { isId, newAttemptId, newId, skippedId, startOfSkipped } from '../ids.js';
-import { jobIsOver, Stage } from './staging-committer.js';
+import { jobIsOver, StagingCommitter } from './staging-committer.js';
 import { findJournal } from '../publish/journal.js';
 import { METADATA, TEMPORARY } from '../reserved-paths.js';
 import { checkIsDirectory, checkMode, listContents } from '../publish/modes.js';
@@ -25,7 +25,7 @@ import { startJob } from './start-job.js';
 import { readState } from '../manifest/state.js';
 
 /** A job that has nothing left to do. */
-function settledStage(
+function settledCommitter(
   { display }: Location,
   facts: { id: string; mode: SaveMode; startedAt: Date; skipped: boolean },
 ): JobCommitter {
@@ -51,7 +51,7 @@ export async function openCommitter(location: Location, options: CommitterOption
     return true;
   };
   const skipped = (): JobCommitter =>
-    settledStage(location, { id: skippedId(startedAt), mode, startedAt, skipped: true });
+    settledCommitter(location, { id: skippedId(startedAt), mode, startedAt, skipped: true });
 
   // With nothing to recover, a directory that these modes refuse is not written to, and may be read-only.
   const mayRefuse = status && (mode === 'error' || mode === 'ignore');
@@ -60,7 +60,7 @@ export async function openCommitter(location: Location, options: CommitterOption
   const created = status ? 0 : await countMissing(output);
   const settings = { mode, force, sync, distributed, renameOnConflict, startedAt: startedAt.getTime(), created };
   const job = await startJob(output, settings, admit);
-  return job ? new Stage(output, job.id, job.record) : skipped();
+  return job ? new StagingCommitter(output, job.id, job.record) : skipped();
 }
 
 /** Joins a distributed job, to write attempts, commit or abort. Rejects with `NOT_FOUND` if it was aborted. */
@@ -70,7 +70,7 @@ export async function joinCommitter(
   options: Omit<OutputSettings, 'sync'> & { maxOpenFiles: number },
 ): Promise<JobCommitter> {
   const skippedAt = startOfSkipped(jobId);
-  if (skippedAt) return settledStage(location, { id: jobId, mode: 'ignore', startedAt: skippedAt, skipped: true });
+  if (skippedAt) return settledCommitter(location, { id: jobId, mode: 'ignore', startedAt: skippedAt, skipped: true });
   if (!isId(jobId)) {
     throw new PartfileError('INVALID_OPTION', `${JSON.stringify(jobId)} is not the id of a job`, {
       remedy: 'Give the id that the setup of the job returned.',
@@ -78,7 +78,7 @@ export async function joinCommitter(
   }
   const { output } = await findOutput(location, options);
   const record = (await output.hasOwnDirectory(TEMPORARY)) ? await readJobRecord(output, jobId) : undefined;
-  if (record?.distributed) return new Stage(output.with({ sync: record.sync }), jobId, record);
+  if (record?.distributed) return new StagingCommitter(output.with({ sync: record.sync }), jobId, record);
   const result = await readResult(output, jobId);
   if (result) {
     const { mode, startedAt } = toJobRecord(output, METADATA.result(jobId), result.header);
@@ -86,7 +86,7 @@ export async function joinCommitter(
     // The process that committed may have died before it had tidied up.
     const tidy = async (): Promise<void> => void (await quietly(recoverOutput(output)));
     const commit = (): Promise<CommitResult> => tidy().then(() => ({ files: result.files.map(({ file }) => file) }));
-    return { ...settledStage(location, facts), commit, abort: tidy };
+    return { ...settledCommitter(location, facts), commit, abort: tidy };
   }
   throw new PartfileError('NOT_FOUND', `there is no distributed job ${jobId} here`, {
     path: location.display,
@@ -104,27 +104,27 @@ export function openDirectAttempt(
   const { uploads } = output.fs;
   const receipt: TaskReceipt = { job: newId(), task, attempt: newAttemptId(task) };
   const directory = uploads ? `${TEMPORARY}/direct-${receipt.attempt}` : '';
-  const set = new FileSet(output, { directory, pool: new HandlePool(options.maxOpenFiles) });
+  const files = new AttemptFiles(output, { directory, handles: new OpenHandles(options.maxOpenFiles) });
   const removeNotes = async (): Promise<void> => {
     await uploads?.abortAll(output.at(directory));
     if (uploads) await output.removeTree(directory);
   };
-  const closed = (): OutputFile[] => set.closedFiles().map(({ file }) => file);
+  const closed = (): OutputFile[] => files.closedFiles().map(({ file }) => file);
   let sorted: OutputFile[] | undefined;
   return {
-    createFile: (path, describe) => set.add(path, describe),
+    createFile: (path, describe) => files.add(path, describe),
     files: () => sorted ?? closed(),
     async finish() {
       if (sorted) return receipt;
-      const sealed = await set.seal();
+      const sealed = await files.seal();
       if (uploads) await output.each(sealed, ({ file, ticket }) => uploads.complete(output.at(file.path), ticket!));
       await quietly(removeNotes());
       sorted = await sortByPath(closed());
       return receipt;
     },
     async discard() {
-      await set.stop();
-      if (!uploads || set.isSealed()) await output.each(closed(), (f) => quietly(output.remove(f.path)));
+      await files.stop();
+      if (!uploads || files.isSealed()) await output.each(closed(), (f) => quietly(output.remove(f.path)));
       await quietly(removeNotes());
     },
   };

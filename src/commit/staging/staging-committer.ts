@@ -1,13 +1,13 @@
 import { hasCode, PartfileError } from '../../base/errors.js';
+import { Semaphore } from '../../base/pool.js';
 import { copyPermissions } from '../../fs/permissions.js';
 import { detectFold, type Candidate } from '../publish/conflicts.js';
 import { describeCommit } from '../publish/describe-commit.js';
-import { FileSet, type SealedFile } from './attempt-files.js';
-import { HandlePool } from './open-handles.js';
+import { AttemptFiles, type SealedFile } from './attempt-files.js';
+import { OpenHandles } from './open-handles.js';
 import { startHeartbeat } from '../lock/heartbeat.js';
 import { newAttemptId } from '../ids.js';
-import * as layout from '../reserved-paths.js';
-import { attemptPath, METADATA } from '../reserved-paths.js';
+import { attemptPath, attemptsPath, commitPath, METADATA, receiptsPath, stagingPath } from '../reserved-paths.js';
 import { withLock, type Lock } from '../lock/lock.js';
 import { quietly, type Output } from '../output.js';
 import { releaseClaim } from '../lock/owner.js';
@@ -23,8 +23,15 @@ import type {
   SaveMode,
   TaskReceipt,
 } from '../committer.js';
-import * as staging from './job-directory.js';
-import { hasJobRecord, removeEmptyDirectories, removeStaging, retire, type JobRecord } from './job-directory.js';
+import {
+  hasJobRecord,
+  removeEmptyDirectories,
+  removeStaging,
+  retire,
+  showLife,
+  STAGING_BEAT_INTERVAL,
+  type JobRecord,
+} from './job-directory.js';
 import { isCount, writeLines } from '../stored-json.js';
 import { prepare, publish, resume } from '../publish/transaction.js';
 
@@ -36,21 +43,21 @@ export function jobIsOver(output: { display: string }, job: string): PartfileErr
 }
 
 /** A job with a directory under `_temporary`. */
-export class Stage implements JobCommitter {
+export class StagingCommitter implements JobCommitter {
   readonly id: string;
   readonly mode: SaveMode;
   readonly startedAt: Date;
   skipped: boolean = false;
   readonly #output: Output;
   readonly #record: JobRecord;
-  readonly #pool: HandlePool;
+  readonly #handles: OpenHandles;
   readonly #place: Placement | undefined;
-  readonly #writing = new Set<FileSet>();
+  readonly #writing = new Set<AttemptFiles>();
   /** The finished attempts of a job that has one process. */
   readonly #sealed = new Map<string, SealedFile[]>();
   readonly #stopHeartbeat: (() => Promise<void>) | undefined;
   /** Commits, aborts and discards take turns. */
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #turns: Semaphore = new Semaphore(1);
   #result: CommitResult | undefined;
   #interruption: Error | undefined;
   #hasPrepared: boolean = false;
@@ -62,12 +69,10 @@ export class Stage implements JobCommitter {
     this.startedAt = new Date(record.startedAt);
     this.#output = output;
     this.#record = record;
-    this.#pool = new HandlePool(output.settings.maxOpenFiles ?? output.width);
+    this.#handles = new OpenHandles(output.settings.maxOpenFiles ?? output.width);
     this.#place = placementFor(output, id, record);
     if (record.distributed) return;
-    this.#stopHeartbeat = startHeartbeat(staging.STAGING_BEAT_INTERVAL, () =>
-      this.#pool.use(() => staging.showLife(output, id)),
-    );
+    this.#stopHeartbeat = startHeartbeat(STAGING_BEAT_INTERVAL, () => this.#handles.use(() => showLife(output, id)));
   }
 
   openAttempt(task: number): AttemptCommitter {
@@ -75,9 +80,9 @@ export class Stage implements JobCommitter {
     if (this.#isOver) throw jobIsOver(output, this.id);
     if (!isCount(task)) throw new PartfileError('INVALID_OPTION', `${String(task)} is no number for a task`);
     const attempt = newAttemptId(task);
-    const files = new FileSet(output, {
+    const files = new AttemptFiles(output, {
       directory: attemptPath(this.id, attempt),
-      pool: this.#pool,
+      handles: this.#handles,
       // In the other modes there is no output yet for anyone to read, and whole directories move into place faster.
       hidesNames: this.mode !== 'error' && this.mode !== 'ignore',
       place: this.#place,
@@ -94,13 +99,13 @@ export class Stage implements JobCommitter {
         await quietly(receipt);
         await files.stop();
         this.#writing.delete(files);
-        await quietly(this.#inTurn(() => this.#discard(attempt, files.isSealed())));
+        await quietly(this.#turns.use(() => this.#discard(attempt, files.isSealed())));
       },
     };
   }
 
   commit(receipts: readonly TaskReceipt[], position?: string, options?: CommitOptions): Promise<CommitResult> {
-    return this.#inTurn(async () => {
+    return this.#turns.use(async () => {
       if (this.#result) return this.#result;
       const output = this.#output;
       if (this.#interruption && !this.#record.distributed) throw this.#interruption;
@@ -123,7 +128,7 @@ export class Stage implements JobCommitter {
   }
 
   abort(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#turns.use(async () => {
       if (this.#isOver) return;
       await this.#end();
       const output = this.#output.with({ signal: undefined });
@@ -141,12 +146,6 @@ export class Stage implements JobCommitter {
     });
   }
 
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.#queue.then(work);
-    this.#queue = quietly(result);
-    return result;
-  }
-
   async #end(): Promise<void> {
     this.#isOver = true;
     this.#sealed.clear();
@@ -156,7 +155,7 @@ export class Stage implements JobCommitter {
     releaseClaim(this.id);
   }
 
-  async #finish(attempt: string, files: FileSet): Promise<void> {
+  async #finish(attempt: string, files: AttemptFiles): Promise<void> {
     const output = this.#output;
     const { id } = this;
     const { distributed } = this.#record;
@@ -166,10 +165,10 @@ export class Stage implements JobCommitter {
       this.#writing.delete(files);
       if (!distributed) this.#sealed.set(attempt, sealed);
       else {
-        await this.#pool.use(async () => {
+        await this.#handles.use(async () => {
           await writeFileList(output, id, attempt, sealed);
-          const attempts = sealed.length > 0 ? [layout.attemptsPath(id)] : [];
-          const directories = [layout.receiptsPath(id), ...attempts, layout.stagingPath(id)];
+          const attempts = sealed.length > 0 ? [attemptsPath(id)] : [];
+          const directories = [receiptsPath(id), ...attempts, stagingPath(id)];
           await output.with({ maxOpenFiles: 1 }).syncDirectories(directories);
         });
       }
@@ -199,7 +198,7 @@ export class Stage implements JobCommitter {
         await resume(output, lock);
         if (!(await output.has(fileListPath(this.id, attempt)))) return;
         await output.remove(fileListPath(this.id, attempt));
-        await output.syncDirectories([layout.receiptsPath(this.id)]);
+        await output.syncDirectories([receiptsPath(this.id)]);
       });
     }
     await output.fs.uploads?.abortAll(output.at(attemptPath(this.id, attempt)));
@@ -223,7 +222,7 @@ export class Stage implements JobCommitter {
     const candidates = await this.#gather(attempts);
     const fold = await detectFold(output, job);
     const described = await describeCommit(output, { ...options, job, record, candidates, position, fold });
-    if (this.#hasPrepared || record.distributed) await output.removeTree(layout.commitPath(job));
+    if (this.#hasPrepared || record.distributed) await output.removeTree(commitPath(job));
     if (!described) return this.#skip();
     this.#hasPrepared = true;
     let isPrepared = false;
@@ -248,8 +247,8 @@ export class Stage implements JobCommitter {
     const output = this.#output;
     const { distributed } = this.#record;
     if (distributed) {
-      const draft = `${layout.commitPath(this.id)}/result`;
-      await output.makeDirectory(layout.commitPath(this.id));
+      const draft = `${commitPath(this.id)}/result`;
+      await output.makeDirectory(commitPath(this.id));
       await writeLines(output, draft, { ...this.#record, skipped: true }, []);
       await output.makeDirectory(METADATA.directory);
       await output.rename(draft, METADATA.result(this.id));

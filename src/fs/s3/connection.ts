@@ -22,6 +22,9 @@ export interface Call {
 
 export type ObjectSettings = Pick<Sdk.PutObjectRequest, keyof NonNullable<S3Options['objectSettings']>>;
 
+/** How many small requests, such as deletions, one call makes at once. */
+export const PARALLEL_REQUESTS = 16;
+
 const ignore = (): void => {};
 
 /** The key of a path. The root's is empty. */

@@ -1,10 +1,10 @@
 import { createHash, randomUUID, type Hash } from 'node:crypto';
 import { hasCode, PartfileError } from '../../base/errors.js';
+import type { Semaphore } from '../../base/pool.js';
 import { fileClosed } from '../failures.js';
 import type { S3Connection } from './connection.js';
 import { headObject } from './objects.js';
 import { MOST_PARTS, sizeOfPart } from './options.js';
-import type { Slots } from './slots.js';
 import { SpooledBytes, type Spool } from './spool.js';
 
 /** What the writers of one file system share. */
@@ -12,7 +12,7 @@ export interface WriterContext {
   readonly connection: S3Connection;
   readonly spool: Spool;
   /** Limits the parts that are on their way. */
-  readonly slots: Slots;
+  readonly slots: Semaphore;
   readonly partSize: number | undefined;
 }
 

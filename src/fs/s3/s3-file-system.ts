@@ -1,12 +1,12 @@
 import { tmpdir } from 'node:os';
 import { PartfileError } from '../../base/errors.js';
+import { forEachLimited, Semaphore } from '../../base/pool.js';
 import { alreadyExists, notADirectory, notAFile, notEmpty, notFound } from '../failures.js';
 import type { DirectoryEntry, FileStatus, FileSystem, Uploads, WritableFile } from '../file-system.js';
-import { keyOf, S3Connection } from './connection.js';
+import { keyOf, PARALLEL_REQUESTS, S3Connection } from './connection.js';
 import { ObjectWriter, type WriterContext } from './object-writer.js';
 import { deleteObject, firstKeys, headObject, listPages, prefixOf, readObject } from './objects.js';
 import { checkS3Options, type S3Options } from './options.js';
-import { forEachInParallel, Slots } from './slots.js';
 import { Spool } from './spool.js';
 import { S3Uploads } from './uploads.js';
 
@@ -39,7 +39,7 @@ export class S3FileSystem implements FileSystem {
     this.#context = {
       connection: this.#connection,
       spool: new Spool(options.spillDirectory ?? tmpdir(), SPOOL_MEMORY),
-      slots: new Slots(PARTS_UNDER_WAY),
+      slots: new Semaphore(PARTS_UNDER_WAY),
       partSize: options.partSize,
     };
     this.uploads = new S3Uploads(this.#context);
@@ -134,7 +134,7 @@ export class S3FileSystem implements FileSystem {
     if (object) await deleteObject(connection, key, object.ETag);
     if (options?.recursive) {
       for await (const { keys } of listPages(connection, prefix)) {
-        await forEachInParallel(keys, (below) => deleteObject(connection, below));
+        await forEachLimited(keys, PARALLEL_REQUESTS, (below) => deleteObject(connection, below));
       }
     } else if (!object) {
       const keys = await firstKeys(connection, prefix, 2);

@@ -1,10 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { hasCode, PartfileError } from '../../base/errors.js';
+import { forEachLimited } from '../../base/pool.js';
 import type { Upload, Uploads } from '../file-system.js';
-import { keyOf } from './connection.js';
+import { keyOf, PARALLEL_REQUESTS } from './connection.js';
 import { abortUpload, completeUpload, ObjectWriter, type SealedUpload, type WriterContext } from './object-writer.js';
 import { deleteObject, listPages, prefixOf, readObject } from './objects.js';
-import { forEachInParallel } from './slots.js';
 
 /** Of tickets and of notes, which outlive the process that wrote them. */
 const FORMAT_VERSION = 1;
@@ -61,16 +61,14 @@ export class S3Uploads implements Uploads {
     const { connection } = this.#context;
     const prefix = prefixOf(keyOf(journal));
     const writers = [...this.#unsealed].filter(([, noted]) => noted.startsWith(prefix));
-    await forEachInParallel(writers, ([writer]) => this.#abort(writer));
+    await forEachLimited(writers, PARALLEL_REQUESTS, ([writer]) => this.#abort(writer));
     for await (const { keys } of listPages(connection, prefix)) {
-      await forEachInParallel(
-        keys.filter((key) => NOTE_NAME.test(key)),
-        async (note) => {
-          const open = (await this.#readNote(note)).filter(({ id }) => !this.#completed.delete(id));
-          await forEachInParallel(open, ({ key, id }) => abortUpload(connection, key, id));
-          await deleteObject(connection, note);
-        },
-      );
+      const notes = keys.filter((key) => NOTE_NAME.test(key));
+      await forEachLimited(notes, PARALLEL_REQUESTS, async (note) => {
+        const open = (await this.#readNote(note)).filter(({ id }) => !this.#completed.delete(id));
+        await forEachLimited(open, PARALLEL_REQUESTS, ({ key, id }) => abortUpload(connection, key, id));
+        await deleteObject(connection, note);
+      });
     }
   }
 

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { elapsed } from '../../base/clock.js';
 import { hasCode, PartfileError } from '../../base/errors.js';
 import { normalizePath } from '../paths.js';
 import { chunksOf } from '../remote/download.js';
@@ -102,14 +103,14 @@ export class WebHdfsClient {
 
   /** Repeats `action` while another writer holds the file, for as long as the time-out. */
   async whenReleased<T>(action: () => Promise<T>): Promise<T> {
-    const deadline = performance.now() + this.policy.timeout;
+    const deadline = elapsed() + this.policy.timeout;
     for (let waits = 1; ; waits++) {
       try {
         return await action();
       } catch (error) {
         if (!isLeaseConflict(error)) throw error;
         const { reason, path, remedy, cause } = error as PartfileError;
-        if (performance.now() > deadline) throw new PartfileError('IO_FAILED', reason, { path, remedy, cause });
+        if (elapsed() > deadline) throw new PartfileError('IO_FAILED', reason, { path, remedy, cause });
         await this.policy.pause(Math.min(waits, 4));
       }
     }

@@ -151,16 +151,16 @@ const compaction: Scenario = {
     await replay(base, 2);
     const replaces = base.files(OUT).flatMap((path) => (path.startsWith('part-') ? { path, bytes: 2 } : []));
     return async (fs) => {
-      const stage = await openCommitter(locationOn(fs), committerOptionsFor({ mode: 'append' }));
+      const committer = await openCommitter(locationOn(fs), committerOptionsFor({ mode: 'append' }));
       try {
-        const attempt = stage.openAttempt(0);
+        const attempt = committer.openAttempt(0);
         const facts = { records: 2, charset: 'UTF-8', codec: 'none', layout: { format: 'text' } };
         const file = attempt.createFile('joined', () => facts);
         await file.write(Buffer.from('1\n2\n'));
         await file.close();
-        await stage.commit([await attempt.finish()], undefined, { replaces });
+        await committer.commit([await attempt.finish()], undefined, { replaces });
       } finally {
-        await stage.abort();
+        await committer.abort();
       }
     };
   },

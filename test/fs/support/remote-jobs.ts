@@ -151,8 +151,8 @@ export function remoteJobTests(store: Store): void {
     test('writes, reads, merges and verifies by URL', async () => {
       const directory = newDirectory();
       const url = store.urlOf(directory);
-      const layout = ['--path', '{1}/{part}', '--charset', 'GBK', '--codec', 'gzip'];
-      await partfile(['write', '-o', `${url}/out`, ...layout], 'a\t北京\nb\t2\n');
+      const flags = ['--path', '{1}/{part}', '--charset', 'GBK', '--codec', 'gzip'];
+      await partfile(['write', '-o', `${url}/out`, ...flags], 'a\t北京\nb\t2\n');
       const stored = (await store.files(directory))['out/a/part-00000.gz'];
       expect(gunzipSync(stored).toString('hex')).toBe('6109b1b1bea90a');
       const proxy = await startFaultProxy(store.serverUrl());

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { S3 } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { forEachLimited } from '../../../src/base/pool.js';
 import { S3FileSystem, type S3Options } from '../../../src/fs/s3/index.js';
-import { forEachInParallel } from '../../../src/fs/s3/slots.js';
 import { readWholeFile, writeWholeFile } from '../../../src/fs/whole-files.js';
 import { save, TextOutputFormat } from '../../../src/index.js';
 import { fileSystemChecks } from '../../../src/testing/file-system-checks.js';
@@ -202,11 +202,11 @@ describe('reading', () => {
     const { fs, directory } = await setUp();
     const names = Array.from({ length: 1005 }, (_, i) => `a+b ${i}`);
     const put = (name: string) => s3.putObject({ Bucket, Key: `${directory.slice(1)}/${name}`, Body: Buffer.alloc(0) });
-    await forEachInParallel(names, put);
+    await forEachLimited(names, 16, put);
     expect((await fs.list(directory)).map(({ name }) => name).sort()).toEqual(names.sort());
     // Now the first page ends in a directory.
     await fs.remove(`${directory}/${names[999]}`);
-    await forEachInParallel([`${names[999]}/x`, `${names[999]}/y`], put);
+    await forEachLimited([`${names[999]}/x`, `${names[999]}/y`], 16, put);
     expect((await fs.list(directory)).map(({ name }) => name).sort()).toEqual(names);
     await fs.remove(directory, { recursive: true });
     expect(await files(directory)).toEqual({});
