@@ -1,7 +1,9 @@
 import { defineConfig } from 'vitest/config';
+import { embedPrograms } from './build/embed.mjs';
 
 const MINUTE = 60_000;
 const slowSuite = (name) => ({
+  plugins: [embedPrograms()],
   test: {
     name,
     include: [`test/${name}/**/*.test.ts`],
@@ -16,6 +18,7 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       {
+        plugins: [embedPrograms()],
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],

@@ -1,4 +1,5 @@
 // A program that is written against a release keeps working: names may be added to these lists, but never removed.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { expect, it } from 'vitest';
@@ -42,7 +43,28 @@ it('loads no package, add-on or other entry point on import, and changes no glob
   const { scripts, isUnchanged } = JSON.parse(
     runOrFail(process.execPath, ['-e', script], { cwd: PROJECT_ROOT }).stdout,
   );
-  expect(scripts).toContainEqual(expect.stringMatching(/dist\/index\.js$/));
-  const heavy = /node_modules|dist\/(cli|dataset|testing|fs\/s3|fs\/webhdfs)\/|codec\/(bzip2|zstd)-(en|de)code/;
+  expect(scripts).toContainEqual(expect.stringMatching(/dist\/index\.cjs$/));
+  const heavy = /node_modules|dist\/(chunks\/)?(cli|dataset|testing|fs.s3|fs.webhdfs)\b/;
   expect([scripts.filter((url: string) => heavy.test(url)), isUnchanged]).toEqual([[], true]);
+
+  // The build heads the code of each source file with its path.
+  const files = scripts.filter((url: string) => url.startsWith('file:'));
+  const code = files.map((url: string) => readFileSync(new URL(url), 'utf8')).join('');
+  const sources = [...code.matchAll(/^\/\/ (\S+)$/gm)].map(([, path]) => path);
+  expect(sources).toContain('src/base/errors.ts');
+  const lazy = /node_modules|src\/(cli|dataset|testing|fs\/s3|fs\/webhdfs)\/|codec\/(bzip2|zstd).(en|de)code/;
+  expect(sources.filter((path) => lazy.test(path))).toEqual([]);
+});
+
+it('gives the same values by import and by require as the source does', async () => {
+  for (const [name, entry] of Object.entries(ENTRY_POINTS)) {
+    const script = `
+      const required = require('${name}');
+      import('${name}').then((imported) => {
+        const same = Object.keys(imported).filter((key) => imported[key] !== undefined && imported[key] === required[key]);
+        console.log(JSON.stringify(same));
+      });`;
+    const names = JSON.parse(runOrFail(process.execPath, ['-e', script], { cwd: PROJECT_ROOT }).stdout);
+    expect(names, name).toEqual(Object.keys(await import(sourceOf(entry))).sort());
+  }
 });

@@ -1,7 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as Xxhash from '@node-rs/xxhash';
 import { PartfileError } from '../base/errors.js';
-import { loadModule } from '../base/load.js';
 
 function orMissing<T>(name: string, load: () => T): T {
   try {
@@ -16,7 +15,7 @@ function orMissing<T>(name: string, load: () => T): T {
 
 /** Loads a package that a codec needs. Its absence must not be taken for damaged data. */
 export function loadDependency<T>(name: string): T {
-  return orMissing(name, () => loadModule<T>(name));
+  return orMissing(name, () => createRequire(import.meta.url)(name) as T);
 }
 
 /** The main file of a package that a codec needs. */

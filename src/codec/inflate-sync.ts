@@ -1,5 +1,5 @@
 import type * as Zlib from 'node:zlib';
-import { loadOptionalModule } from '../base/load.js';
+import { loadAddOn } from '../base/load.js';
 import { adler32 } from './adler32.js';
 import { asBuffer, MOST_AT_ONCE } from './parser.js';
 import { zlib } from './zlib-decode.js';
@@ -57,7 +57,7 @@ function inflateByNode(format: Format, bytes: Uint8Array, limit: number): Uint8A
 }
 
 export function loadZlibSync(): ZlibSync | undefined {
-  return loadOptionalModule<ZlibSync>('zlib-sync');
+  return loadAddOn<ZlibSync>('zlib-sync');
 }
 
 /** Inflates on the terms of `Codec.decompressSync`. */

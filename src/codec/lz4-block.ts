@@ -1,5 +1,5 @@
 import type * as Napi from 'lz4-napi';
-import { loadOptionalModule } from '../base/load.js';
+import { loadAddOn } from '../base/load.js';
 import { loadDependency } from './dependencies.js';
 import { asBuffer } from './parser.js';
 import type { RawCompressor } from './pieces.js';
@@ -23,7 +23,7 @@ let napiModule: typeof Napi | undefined;
 const napi = (): typeof Napi => (napiModule ??= loadDependency<typeof Napi>('lz4-napi'));
 
 export function loadLz4Addon(): Lz4Addon | undefined {
-  return loadOptionalModule<Lz4Addon>('lz4/build/Release/lz4.node');
+  return loadAddOn<Lz4Addon>('lz4/build/Release/lz4.node');
 }
 
 /**

@@ -68,6 +68,8 @@ function inNewProcess(hidden: string[], body: string) {
       if (${JSON.stringify(hidden)}.includes(name.split('/')[0])) throw new Error('Cannot find module ' + name);
       return load.call(this, name, ...rest);
     };
+    const { getBuiltinModule } = process;
+    process.getBuiltinModule = (name) => (asked.add(name), getBuiltinModule(name));
     const { compress, decompress, resolveCodec } = await import('partfile');
     const text = Buffer.from('one line\\n'.repeat(9000));
     const roundTrip = async (name, bytes) => bytes.equals(await decompress(name, await compress(name, bytes)));
@@ -88,7 +90,7 @@ test('a missing package is not reported as damaged data', () => {
 });
 
 test('importing loads no package, and writing gzip none of another codec', () => {
-  const body = `const packages = () => [...asked].filter((name) => !name.startsWith('node:'));
+  const body = `const packages = () => [...asked].filter((name) => !name.startsWith('node:') && !name.endsWith('.cjs'));
     await compress('gzip', text);
     const afterGzip = [packages(), asked.has('node:worker_threads')];
     await compress('snappy', text);
