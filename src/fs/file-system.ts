@@ -58,7 +58,10 @@ export interface FileSystem {
    * A missing path is no error. A directory that is not empty, without `recursive`, is `ALREADY_EXISTS`.
    */
   remove(path: string, options?: { recursive?: boolean }): Promise<void>;
-  /** As `read`, for the bytes from `start` up to `end` or the file's end. Without it, those before are read and dropped. */
+  /**
+   * Reads the bytes from offset `start` up to, but not including, `end`. A range that has no `end`, or that reaches
+   * beyond the file, stops at the file's end. Where this method is absent, the bytes before `start` are read and dropped.
+   */
   readRange?(path: string, start: number, end?: number): AsyncIterable<Uint8Array>;
   /** Makes the names in a directory survive a power cut. Absent where they always do. */
   syncDirectory?(path: string): Promise<void>;

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { promisify } from 'node:util';
+import { checkRange, chunksWithin } from './byte-range.js';
 import { fromSystemError, systemCodeOf } from './system-errors.js';
 
 const CHUNK_SIZE = 1 << 20;
@@ -9,6 +10,7 @@ const DEVICE_CHUNK_SIZE = 1 << 16;
 
 const open = promisify(fs.open);
 const close = promisify(fs.close);
+const stat = promisify(fs.stat);
 const fstat = promisify(fs.fstat);
 
 /** The contents of a local file, pipe or device. */
@@ -20,7 +22,18 @@ export async function* readLocal(path: string): AsyncGenerator<Uint8Array> {
   }
 }
 
-async function openChunks(path: string): Promise<AsyncIterable<Uint8Array>> {
+/** A part of a local file. A pipe or a device has no offsets, so it is read from its start. */
+export async function* readLocalRange(path: string, start: number, end: number): AsyncGenerator<Uint8Array> {
+  checkRange(start, end);
+  try {
+    if (!(await stat(path)).isFile()) yield* chunksWithin(readLocal(path), start, end);
+    else yield* await openChunks(path, start, end);
+  } catch (error) {
+    throw fromSystemError(error, 'read the file', path);
+  }
+}
+
+async function openChunks(path: string, start?: number, end?: number): Promise<AsyncIterable<Uint8Array>> {
   let fd: number;
   try {
     fd = await open(path, 'r');
@@ -31,7 +44,7 @@ async function openChunks(path: string): Promise<AsyncIterable<Uint8Array>> {
   }
   try {
     const stats = await fstat(fd);
-    return stats.isFIFO() && process.platform !== 'win32' ? await pipeChunks(fd) : fileChunks(fd, stats);
+    return stats.isFIFO() && process.platform !== 'win32' ? await pipeChunks(fd) : fileChunks(fd, stats, start, end);
   } catch (error) {
     await close(fd);
     throw error;
@@ -45,17 +58,27 @@ async function pipeChunks(fd: number): Promise<AsyncIterable<Uint8Array>> {
   return new Socket(options);
 }
 
-async function* fileChunks(fd: number, stats: fs.Stats): AsyncGenerator<Uint8Array> {
-  let expected = stats.size;
-  let ahead: Promise<Buffer> | undefined = readChunk(fd, sizeFor(expected));
+/** Reads one chunk ahead. Without `start` it reads from wherever the descriptor stands, as a device requires. */
+async function* fileChunks(
+  fd: number,
+  stats: fs.Stats,
+  start?: number,
+  end: number = Infinity,
+): AsyncGenerator<Uint8Array> {
+  let position = start ?? 0;
+  const readNext = (): Promise<Buffer> => {
+    const size = Math.min(sizeFor(stats.size - position), Math.max(end - position, 0));
+    return readChunk(fd, size, start === undefined ? null : position);
+  };
+  let ahead: Promise<Buffer> | undefined = readNext();
   try {
     for (;;) {
-      const chunk: Buffer = await (ahead ?? readChunk(fd, DEVICE_CHUNK_SIZE));
+      const chunk: Buffer = await (ahead ?? readChunk(fd, DEVICE_CHUNK_SIZE, null));
       if (chunk.length === 0) return;
-      expected -= chunk.length;
+      position += chunk.length;
       // A device that gave less than it was asked for, such as a terminal, may block on the next read for ever.
       const mayBlock = !stats.isFile() && chunk.length < PROBE_SIZE;
-      ahead = mayBlock ? undefined : readChunk(fd, sizeFor(expected));
+      ahead = mayBlock ? undefined : readNext();
       ahead?.catch(() => {});
       yield chunk;
     }
@@ -70,10 +93,10 @@ function sizeFor(expected: number): number {
   return expected < 0 ? CHUNK_SIZE : Math.min(Math.max(expected, PROBE_SIZE), CHUNK_SIZE);
 }
 
-function readChunk(fd: number, size: number): Promise<Buffer> {
+function readChunk(fd: number, size: number, position: number | null): Promise<Buffer> {
   const buffer = Buffer.allocUnsafeSlow(size);
   return new Promise((resolve, reject) => {
-    fs.read(fd, buffer, 0, size, null, (error, length) => {
+    fs.read(fd, buffer, 0, size, position, (error, length) => {
       if (error) reject(error);
       // A copy, so that a few bytes do not keep a large buffer alive.
       else resolve(length < size / 2 ? Buffer.from(buffer.subarray(0, length)) : buffer.subarray(0, length));

@@ -5,7 +5,7 @@ import { hasCode } from '../base/errors.js';
 import { forEachLimited } from '../base/pool.js';
 import { fileClosed, notADirectory } from './failures.js';
 import type { DirectoryEntry, FileStatus, FileSystem, Permissions, WritableFile } from './file-system.js';
-import { readLocal } from './local-read.js';
+import { readLocal, readLocalRange } from './local-read.js';
 import { fromSystemError, systemCodeOf } from './system-errors.js';
 
 /** Node takes the length of one write as a 32-bit number. */
@@ -136,6 +136,11 @@ export class LocalFileSystem implements FileSystem {
   /** The contents of a file, a pipe or a device, in chunks of up to about 1 MiB. */
   read(path: string): AsyncIterable<Uint8Array> {
     return readLocal(path);
+  }
+
+  /** The bytes of a file from `start` up to `end`. A subclass that overrides `read` must override this too. */
+  readRange(path: string, start: number, end: number = Infinity): AsyncIterable<Uint8Array> {
+    return readLocalRange(path, start, end);
   }
 
   /** What stands at `path`. A pipe or a device counts as a file. */

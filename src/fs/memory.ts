@@ -1,4 +1,5 @@
 import { PartfileError } from '../base/errors.js';
+import { checkRange, chunksWithin } from './byte-range.js';
 import { alreadyExists, fileClosed, notADirectory, notAFile, notEmpty, notFound } from './failures.js';
 import type { DirectoryEntry, FileStatus, FileSystem, WritableFile } from './file-system.js';
 import { joinPath, nameOf, normalizePath, parentOf, segmentsOf } from './paths.js';
@@ -95,6 +96,12 @@ export class MemoryFileSystem implements FileSystem {
   /** The contents of a file. */
   async *read(path: string): AsyncIterable<Uint8Array> {
     for (const chunk of [...this.#file(path).chunks]) yield Buffer.from(chunk);
+  }
+
+  /** The bytes of a file from `start` up to `end`. A subclass that overrides `read` must override this too. */
+  async *readRange(path: string, start: number, end: number = Infinity): AsyncIterable<Uint8Array> {
+    checkRange(start, end);
+    for await (const chunk of chunksWithin([...this.#file(path).chunks], start, end)) yield Buffer.from(chunk);
   }
 
   /** What stands at `path`. */

@@ -1,3 +1,4 @@
+import { checkRange, chunksWithin } from './byte-range.js';
 import type { Location } from './location.js';
 
 /**
@@ -9,13 +10,7 @@ import type { Location } from './location.js';
  * ```
  */
 export async function* readRange({ fs, path }: Location, start: number, end?: number): AsyncGenerator<Uint8Array> {
+  checkRange(start, end ?? Infinity);
   if (end !== undefined && end <= start) return;
-  if (fs.readRange) return void (yield* fs.readRange(path, start, end));
-  let position = 0;
-  for await (const chunk of fs.read(path)) {
-    const wanted = chunk.subarray(Math.max(start - position, 0), (end ?? Infinity) - position);
-    if (wanted.length > 0) yield wanted;
-    position += chunk.length;
-    if (position >= (end ?? Infinity)) return;
-  }
+  yield* fs.readRange ? fs.readRange(path, start, end) : chunksWithin(fs.read(path), start, end);
 }

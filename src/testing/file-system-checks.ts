@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { buffer } from 'node:stream/consumers';
 import { PartfileError, type ErrorCode } from '../base/errors.js';
 import type { FileSystem, Uploads } from '../fs/file-system.js';
 import { joinPath } from '../fs/paths.js';
+import { readRange } from '../fs/ranges.js';
 import { readWholeFile, writeWholeFile } from '../fs/whole-files.js';
 import type { ConformanceCheck } from './check.js';
 
@@ -200,6 +202,23 @@ const CHECKS: Record<string, (box: Sandbox, fs: FileSystem) => Promise<void>> = 
     await chunks.return?.();
     await fs.remove(box.at('f'));
     await box.lacks('f');
+  },
+  async 'a range holds exactly its bytes, and stops at the end of the file'(box, fs) {
+    const file = await fs.create(box.at('f'));
+    const written = await writePieces(file, [1, 70_000, 2_500_000, 13]);
+    await file.close();
+    await box.put('empty', '');
+    const read = (name: string, start: number, end?: number): Promise<Buffer> =>
+      buffer(readRange({ fs, path: box.at(name), display: name }, start, end));
+    const size = written.length;
+    const within = [[0, 1], [1, 2], [69_999, 70_003], [5, 2_200_000], [size - 8, size], [size - 1], [0]];
+    const beyond = [[size - 8, size + 8], [0, 2 ** 40], [size], [size, size + 1], [size + 9], [size + 9, size + 20]];
+    for (const [start, end] of [...within, ...beyond]) {
+      const isSame = (await read('f', start, end)).equals(written.subarray(start, end));
+      assert.ok(isSame, `the bytes from ${start} to ${end ?? 'the end'} differ from those written`);
+    }
+    for (const [start, end] of [[0], [0, 4], [2, 4]]) assert.equal((await read('empty', start, end)).length, 0);
+    await fails(read('none', 1, 2), 'NOT_FOUND');
   },
   async 'syncDirectory, truncate and realPath work where they are present'(box, fs) {
     await box.put('f', 'abcdef');

@@ -1,5 +1,6 @@
 import { releaseClaimsOn } from '../commit/lock/owner.js';
 import { PartfileError } from '../base/errors.js';
+import { checkRange, chunksWithin } from '../fs/byte-range.js';
 import type { DirectoryEntry, FileStatus, FileSystem, Uploads, WritableFile } from '../fs/file-system.js';
 import { normalizePath } from '../fs/paths.js';
 import { StrictBucket } from './strict-bucket.js';
@@ -187,18 +188,13 @@ export class StrictFileSystem implements FileSystem {
   }
 
   /** The contents of a file. It counts as open until the iteration ends. */
-  async *read(path: string): AsyncIterable<Uint8Array> {
-    const chunks = await this.#call('read', path, (at, _, call) => {
-      const file = this.#store.file(at);
-      call.size = file.size;
-      return [...file.chunks];
-    });
-    const release = this.#handles.hold(path);
-    try {
-      for (const chunk of chunks) yield Buffer.from(chunk);
-    } finally {
-      release();
-    }
+  read(path: string): AsyncIterable<Uint8Array> {
+    return this.#read(path, 0, Infinity);
+  }
+
+  /** The bytes of a file from `start` up to `end`. The call is recorded, and can be made to fail, as a `read`. */
+  readRange(path: string, start: number, end: number = Infinity): AsyncIterable<Uint8Array> {
+    return this.#read(path, start, end);
   }
 
   /** What stands at `path`. */
@@ -236,6 +232,21 @@ export class StrictFileSystem implements FileSystem {
     return this.#call('remove', path, (at, isPartial) =>
       this.#store.remove(at, options?.recursive ?? false, isPartial),
     );
+  }
+
+  async *#read(path: string, start: number, end: number): AsyncGenerator<Uint8Array> {
+    checkRange(start, end);
+    const chunks = await this.#call('read', path, (at, _, call) => {
+      const file = this.#store.file(at);
+      call.size = Math.max(Math.min(file.size, end) - start, 0);
+      return [...file.chunks];
+    });
+    const release = this.#handles.hold(path);
+    try {
+      for await (const chunk of chunksWithin(chunks, start, end)) yield Buffer.from(chunk);
+    } finally {
+      release();
+    }
   }
 
   async #call<T>(

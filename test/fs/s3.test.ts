@@ -106,6 +106,17 @@ test('an opaque token goes back as it came', async () => {
   expect((await at(host).list('/')).map(({ name }) => name)).toEqual(['a', 'b +']);
 });
 
+test('a server that ignores ranges never gives the wrong bytes', async () => {
+  const asked: unknown[] = [];
+  const host = await serve((request, response) => {
+    asked.push(request.headers.range);
+    response.writeHead(200, { etag: '"1"', 'content-length': 6 }).end('abcdef');
+  });
+  expect(String(await buffer(at(host).readRange('/f', 0, 2)))).toBe('ab');
+  await expect(buffer(at(host).readRange('/f', 2))).rejects.toThrow('did not send the range');
+  expect(asked).toEqual(['bytes=0-1', 'bytes=2-']);
+});
+
 describe('options', () => {
   test.each([
     [undefined, 'names no bucket'],

@@ -1,5 +1,6 @@
 // While bytes are added to a user's file, a note in the job's staging holds the file's old size.
 import { hasCode, PartfileError } from '../../base/errors.js';
+import { chunksWithin } from '../../fs/byte-range.js';
 import { writeAndClose } from '../../fs/whole-files.js';
 import { isDataPath, stagingPath } from '../reserved-paths.js';
 import type { Output } from '../output.js';
@@ -8,11 +9,8 @@ import { damaged, isCount, readObject } from '../stored-json.js';
 export const notePath = (job: string): string => `${stagingPath(job)}/append.json`;
 export const addedBytesPath = (job: string): string => `${stagingPath(job)}/data`;
 
-export async function* readFrom(output: Output, path: string, offset: number): AsyncGenerator<Uint8Array> {
-  for await (const chunk of output.fs.read(output.at(path))) {
-    if (offset < chunk.length) yield chunk.subarray(offset);
-    offset = Math.max(offset - chunk.length, 0);
-  }
+export function readFrom(output: Output, path: string, offset: number): AsyncGenerator<Uint8Array> {
+  return chunksWithin(output.fs.read(output.at(path)), offset);
 }
 
 /** Adds the chunks to a file, durably. */

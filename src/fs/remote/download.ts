@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import { PartfileError } from '../../base/errors.js';
+import { checkRange } from '../byte-range.js';
 import { networkError, timedOut } from './network-errors.js';
 import type { RetryPolicy } from './retry.js';
 
@@ -20,17 +21,24 @@ export async function* chunksOf(body: Readable, timeout: number, server: string,
   }
 }
 
-/** Reads a file through `readFrom`, going on from the same byte after a failure. Progress renews the retries. */
+/**
+ * Reads a range of a file through `readFrom`, and goes on from the same byte after a failure. Progress renews the
+ * retries. Whatever a server sends beyond `end` is dropped.
+ */
 export async function* resumingRead(
   policy: RetryPolicy,
+  start: number,
+  end: number,
   readFrom: (offset: number) => AsyncIterable<Uint8Array>,
 ): AsyncGenerator<Uint8Array> {
-  for (let offset = 0, failures = 0; ;) {
+  checkRange(start, end);
+  for (let offset = start, failures = 0; offset < end;) {
     try {
       for await (const chunk of readFrom(offset)) {
+        if (offset < end) yield chunk.subarray(0, end - offset);
         offset += chunk.length;
         failures = 0;
-        yield chunk;
+        if (offset > end) return;
       }
       return;
     } catch (error) {

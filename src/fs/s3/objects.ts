@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
-import type { HeadObjectOutput } from '@aws-sdk/client-s3';
-import { hasCode } from '../../base/errors.js';
+import type { HeadObjectOutput, S3ServiceException } from '@aws-sdk/client-s3';
+import { hasCode, PartfileError } from '../../base/errors.js';
 import { chunksOf, replacedWhileRead, resumingRead } from '../remote/download.js';
 import type { S3Connection } from './connection.js';
 
@@ -80,26 +80,45 @@ export function deleteObject(connection: S3Connection, key: string, etag?: strin
   });
 }
 
-/** The contents of an object, of one version throughout. */
-export function readObject(connection: S3Connection, key: string): AsyncGenerator<Uint8Array> {
+/** Reads an object, or a range of it. All the bytes come from one version of the object. */
+export function readObject(
+  connection: S3Connection,
+  key: string,
+  start: number = 0,
+  end: number = Infinity,
+): AsyncGenerator<Uint8Array> {
   const { policy, server } = connection;
   const path = connection.display(key);
   let version: string | undefined;
-  let size: number | undefined;
-  return resumingRead(policy, async function* (offset) {
-    if (offset === size) return;
-    const range = offset === 0 ? {} : { Range: `bytes=${offset}-`, IfMatch: version };
+  let length: number | undefined;
+  return resumingRead(policy, start, end, async function* (offset) {
+    if (offset - start === length) return;
+    const isResumed = offset > start;
+    const parameters = {
+      ...((offset > 0 || end < Infinity) && { Range: `bytes=${offset}-${end < Infinity ? end - 1 : ''}` }),
+      ...(isResumed && { IfMatch: version }),
+    };
     const answer = await connection
-      .requestOnce(key, ({ s3, object, control }) => s3.getObject({ ...object, ...range }, control))
+      .requestOnce(key, ({ s3, object, control }) =>
+        s3.getObject({ ...object, ...parameters }, control).catch(unlessBeyondEnd),
+      )
       .catch((error: unknown) => {
-        throw offset > 0 && hasCode(error, 'ALREADY_EXISTS', 'NOT_FOUND') ? replacedWhileRead(path) : error;
+        throw isResumed && hasCode(error, 'ALREADY_EXISTS', 'NOT_FOUND') ? replacedWhileRead(path) : error;
       });
+    if (answer === undefined && !isResumed) return;
+    if (answer === undefined) throw replacedWhileRead(path);
     const body = answer.Body as Readable;
-    if (offset === 0) [version, size] = [answer.ETag, answer.ContentLength];
-    else if (answer.ETag !== version || !answer.ContentRange?.startsWith(`bytes ${offset}-`)) {
+    if (!isResumed) [version, length] = [answer.ETag, answer.ContentLength];
+    if (answer.ETag !== version || (offset > 0 && !answer.ContentRange?.startsWith(`bytes ${offset}-`))) {
       body.destroy();
-      throw replacedWhileRead(path);
+      if (isResumed) throw replacedWhileRead(path);
+      throw new PartfileError('UNSUPPORTED', `${server} did not send the range that was asked for`, { path });
     }
     yield* chunksOf(body, policy.timeout, server, path);
   });
+}
+
+/** S3 answers a range that starts at or beyond the end of the object with status 416. */
+function unlessBeyondEnd(error: S3ServiceException): undefined {
+  if (error.$metadata?.httpStatusCode !== 416) throw error;
 }

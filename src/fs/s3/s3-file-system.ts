@@ -81,6 +81,12 @@ export class S3FileSystem implements FileSystem {
     yield* readObject(this.#connection, keyOf(path));
   }
 
+  /** The bytes of a file from `start` up to `end`. A subclass that overrides `read` must override this too. */
+  async *readRange(path: string, start: number, end: number = Infinity): AsyncIterable<Uint8Array> {
+    if (keyOf(path) === '') throw notAFile(this.name);
+    yield* readObject(this.#connection, keyOf(path), start, end);
+  }
+
   /** What stands at `path`. A directory is a prefix of some key, and has no time. */
   async stat(path: string): Promise<FileStatus | undefined> {
     const key = keyOf(path);

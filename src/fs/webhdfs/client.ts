@@ -83,9 +83,17 @@ export class WebHdfsClient {
     if (status >= 300) throw notWebHdfs(status, target.host, this.display(path));
   }
 
-  /** The bytes from `offset` on. `size` tells a cut connection from the end where the answer states no length. */
-  async *download(path: string, offset: number, size: number): AsyncGenerator<Buffer> {
-    let [response, url] = await this.#askNameNode('GET', 'OPEN', path, { offset });
+  /**
+   * Reads from `offset` to the end of the file or, if `stopsAtEnd`, only up to `end`. Where the answer states no length,
+   * `end` tells a cut connection from a whole answer.
+   */
+  async *download(path: string, offset: number, end: number, stopsAtEnd: boolean = false): AsyncGenerator<Buffer> {
+    let [response, url] = await this.#askNameNode(
+      'GET',
+      'OPEN',
+      path,
+      stopsAtEnd ? { offset, length: end - offset } : { offset },
+    );
     if (response.statusCode !== 200) {
       url = await this.#dataNodeOf(response, url, path);
       response = await this.#send('GET', url, path);
@@ -98,7 +106,7 @@ export class WebHdfsClient {
       yield chunk;
     }
     const isFramed = 'content-length' in response.headers || 'transfer-encoding' in response.headers;
-    if (!isFramed && offset < size) throw networkError({ code: 'ECONNRESET' }, url.host, this.display(path));
+    if (!isFramed && offset < end) throw networkError({ code: 'ECONNRESET' }, url.host, this.display(path));
   }
 
   /** Repeats `action` while another writer holds the file, for as long as the time-out. */

@@ -71,16 +71,13 @@ export class WebHdfsFileSystem implements FileSystem {
   }
 
   /** The contents of a file. A read that is cut goes on where it stopped. */
-  async *read(path: string): AsyncIterable<Uint8Array> {
-    const client = this.#client;
-    const fileStatus = (): Promise<HdfsStatus> => this.#fileStatus(path);
-    let first: HdfsStatus;
-    yield* resumingRead(client.policy, async function* (offset) {
-      const status = await fileStatus();
-      if (offset === 0) first = status;
-      else if (status.fileId !== first.fileId || status.length < offset) throw replacedWhileRead(client.display(path));
-      if (offset === 0 || offset < status.length) yield* client.download(path, offset, status.length);
-    });
+  read(path: string): AsyncIterable<Uint8Array> {
+    return this.#read(path, 0, Infinity);
+  }
+
+  /** The bytes of a file from `start` up to `end`. A subclass that overrides `read` must override this too. */
+  readRange(path: string, start: number, end: number = Infinity): AsyncIterable<Uint8Array> {
+    return this.#read(path, start, end);
   }
 
   /** What stands at `path`. */
@@ -167,6 +164,20 @@ export class WebHdfsFileSystem implements FileSystem {
     await set('SETPERMISSION', { permission: mode.toString(8) });
     await unlessFailing(set('SETOWNER', { group }), 'ACCESS_DENIED');
     await unlessFailing(set('SETOWNER', { owner }), 'ACCESS_DENIED');
+  }
+
+  #read(path: string, start: number, end: number): AsyncIterable<Uint8Array> {
+    const client = this.#client;
+    const fileStatus = (): Promise<HdfsStatus> => this.#fileStatus(path);
+    let first: HdfsStatus;
+    return resumingRead(client.policy, start, end, async function* (offset) {
+      const status = await fileStatus();
+      if (offset === start) first = status;
+      else if (status.fileId !== first.fileId || status.length < offset) throw replacedWhileRead(client.display(path));
+      // HDFS refuses an offset beyond the end. A file that is still being written may hold more than its stated length.
+      if (offset > 0 && offset >= status.length) return;
+      yield* client.download(path, offset, Math.min(end, status.length), end < Infinity && status.length > 0);
+    });
   }
 
   #status(path: string): Promise<HdfsStatus | undefined> {

@@ -11,6 +11,7 @@ const EXCEPTIONS: Record<string, string> = {
   NOT_FOUND: 'FileNotFoundException',
   ALREADY_EXISTS: 'FileAlreadyExistsException',
   PATH_CONFLICT: 'ParentNotDirectoryException',
+  IO_FAILED: 'IOException',
 };
 
 export function remoteException(exception: string, message: string): string {
@@ -38,7 +39,11 @@ export async function startFakeWebHdfs(): Promise<string> {
     if (!(await fs.stat(path))) throw { code: 'NOT_FOUND' };
     if (op === 'GETFILESTATUS') return { FileStatus: statusOf(path) };
     if (op === 'APPEND') return appendFile(path, body);
-    if (op === 'OPEN') return (await readFile(path)).subarray(Number(query.offset));
+    if (op === 'OPEN') {
+      const [bytes, offset] = [await readFile(path), Number(query.offset)];
+      if (offset > bytes.length) throw { code: 'IO_FAILED' };
+      return bytes.subarray(offset, offset + Number(query.length ?? Infinity));
+    }
     if (op === 'TRUNCATE') return fs.truncate(path, Number(query.newlength)).then(() => ({ boolean: true }));
     if (op === 'DELETE') return fs.remove(path, { recursive: query.recursive === 'true' });
     if (op === 'RENAME') {

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { buffer } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { WebHdfsFileSystem, type WebHdfsOptions } from '../../../src/fs/webhdfs/index.js';
 import { readWholeFile, writeWholeFile } from '../../../src/fs/whole-files.js';
@@ -94,13 +95,35 @@ export function webHdfsFaultTests(serverUrl: () => string | Promise<string>): vo
       expect((await readWholeFile(fs, path)).equals(bytes)).toBe(true);
     });
 
-    test('a read does not go on in a file that replaced the first', async () => {
+    test('a range goes on where it was cut, and asks only for what it lacks', async () => {
+      const { proxy, fs, direct, path } = await setUp({ retries: 1 });
+      const bytes = numberedBytes(2_000_000);
+      await writeWholeFile(direct, path, bytes);
+      proxy.inject(OPEN, 'cut-download', 'cut-download');
+      expect((await buffer(fs.readRange(path, 300_001, 1_100_001))).equals(bytes.subarray(300_001, 1_100_001))).toBe(
+        true,
+      );
+      const asked = proxy.requests.filter((line) => OPEN.test(line)).map((line) => new URLSearchParams(line));
+      expect(asked[0].get('offset')).toBe('300001');
+      expect(asked.map((query) => Number(query.get('offset')) + Number(query.get('length')))).toEqual(
+        Array(3).fill(1_100_001),
+      );
+    });
+
+    test('a range ends in its place when the server ignores the length', async () => {
+      const { proxy, fs, direct, path } = await setUp();
+      await writeWholeFile(direct, path, 'abcdef');
+      proxy.rewrite = (url) => url.replace(/&length=\d+/, '');
+      expect(String(await buffer(fs.readRange(path, 1, 3)))).toBe('bc');
+    });
+
+    test.each([0, 1000])('a read from byte %i does not go on in a file that replaced the first', async (start) => {
       const { proxy, fs, direct, path } = await setUp();
       await writeWholeFile(direct, path, numberedBytes(500_000));
       await writeWholeFile(direct, `${path}2`, Buffer.alloc(500_000));
       proxy.inject(OPEN, 'cut-download');
       const reading = async () => {
-        for await (const chunk of fs.read(path))
+        for await (const chunk of start === 0 ? fs.read(path) : fs.readRange(path, start, 400_000))
           if (chunk.length > 0 && (await direct.stat(`${path}2`))) await direct.rename(`${path}2`, path);
       };
       await expect(reading()).rejects.toThrow('replaced while it was being read');

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { readdirSync } from 'node:fs';
+import { buffer } from 'node:stream/consumers';
 import { S3 } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { forEachLimited } from '../../../src/base/pool.js';
@@ -196,6 +197,17 @@ describe('reading', () => {
     await put(numberedBytes(MIB));
     proxy.inject(/^GET/, 'cut-download', () => put(Buffer.alloc(MIB)));
     await expect(readWholeFile(fs, path)).rejects.toThrow('replaced while it was being read');
+  });
+
+  test('a range goes on where it was cut, but not in an object that replaced the first', async () => {
+    const { proxy, fs, path } = await setUp();
+    const put = (Body: Buffer) => s3.putObject({ Bucket, Key: path.slice(1), Body });
+    const bytes = numberedBytes(2 * MIB);
+    await put(bytes);
+    proxy.inject(/^GET/, 'cut-download', SLOW_DOWN, 'cut-download');
+    expect((await buffer(fs.readRange(path, 1001, MIB))).equals(bytes.subarray(1001, MIB))).toBe(true);
+    proxy.inject(/^GET/, 'cut-download', () => put(Buffer.alloc(2 * MIB)));
+    await expect(buffer(fs.readRange(path, 1001, MIB))).rejects.toThrow('replaced while it was being read');
   });
 
   test('lists more than one page', async () => {
