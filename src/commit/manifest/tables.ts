@@ -46,26 +46,23 @@ export function belongsToTable({ output, records, columns }: FileFacts): boolean
   return output !== REJECTED && (records > 0 || columns !== undefined);
 }
 
+/**
+ * Describes a table by one of its files. A layout that has a delimiter follows the defaults of CSV unless it says
+ * otherwise: null is the empty field, and a quote is escaped by doubling it.
+ */
 export function tableRecordOf(file: FileFacts & FileName, name: string = tableNameOf(file)): TableRecord {
-  const {
-    format,
-    delimiter,
-    separator,
-    headerBytes,
-    nullValue = '',
-    escape = 'doubled',
-    keyClass,
-    valueClass,
-  } = file.layout;
+  const { format, separator, delimiter = separator, headerBytes, keyClass, valueClass } = file.layout;
+  const isDelimited = delimiter !== undefined;
+  const { nullValue = isDelimited ? '' : undefined, escape = isDelimited ? 'doubled' : undefined } = file.layout;
   const quoted = (text: unknown): string | undefined => (text === undefined ? undefined : JSON.stringify(text));
-  const isDelimited = format === 'csv' || format === 'text';
   const settings = {
     format,
     charset: file.charset,
-    delimiter: quoted(delimiter ?? separator),
+    delimiter: quoted(delimiter),
     header: isDelimited ? (headerBytes === undefined ? 'absent' : 'present') : undefined,
-    'null value': isDelimited ? quoted(nullValue) : undefined,
-    escape: format === 'csv' ? String(escape) : undefined,
+    'null value': quoted(nullValue),
+    // Text has no quotes. Its escape concerns only line breaks, and the state has never held it.
+    escape: format === 'text' ? undefined : escape?.toString(),
     'key class': keyClass as string | undefined,
     'value class': valueClass as string | undefined,
   };

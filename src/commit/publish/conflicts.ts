@@ -42,7 +42,8 @@ export async function checkColumns(output: Output, candidates: readonly Candidat
   const tables = new Map<string, Candidate>();
   await forEachPaced(candidates, (candidate) => {
     const { file } = candidate;
-    if (file.columns === undefined || file.layout.format !== 'csv') return;
+    // The header of a text file is a free line, which may differ from task to task.
+    if (file.columns === undefined || file.layout.format === 'text') return;
     const key = strictTableOf(file, file.layout);
     const other = tables.get(key) ?? tables.set(key, candidate).get(key)!;
     if (areSameColumns(file.columns, other.file.columns!)) return;
