@@ -1,9 +1,11 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { LOOK_ALIKES } from '../../src/charset/look-alikes.js';
 import { CsvOutputFormat, JsonLinesOutputFormat, MemoryFileSystem, save, TextOutputFormat } from '../../src/index.js';
 import { folder } from '../cli/support.js';
-import { readPage } from '../support/markdown.js';
 import { bytesOf } from '../support/memory.js';
+import { JAVA_DIGESTS } from './java-digests.js';
 
 const RECORD = '髙橋 10時〜12時';
 
@@ -50,14 +52,36 @@ describe('unmappable: similar', () => {
     await expect(refusalIn('windows-31j', `${RECORD}😀`)).rejects.toThrow('--unmappable replace');
   });
 
-  it('has all its look-alikes in the manual', () => {
-    const numbered = (character: string) => character.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
-    const rows = readPage('docs/charsets.md')
-      .split('\n')
-      .filter((line) => line.startsWith('|'));
-    const listed = rows.map((row) => [...row.matchAll(/U\+(\w{4})/g)].map((match) => match[1]));
-    for (const group of LOOK_ALIKES) expect(listed).toContainEqual([...group].map(numbered));
-  });
+  // The interop test writes this file from Java's own tables, and fails if it is out of date.
+  const javas = readFileSync(join(import.meta.dirname, 'java-look-alikes.txt'), 'utf8')
+    .trimEnd()
+    .split('\n');
+
+  it.each(Object.keys(JAVA_DIGESTS))(
+    'picks in %s the first look-alike that Java writes and reads back',
+    async (charset) => {
+      const groups = javas
+        .filter((line) => line.startsWith(`${charset} `))
+        .map((line) =>
+          [...line.matchAll(/ (\w{4})([=>-])(\w*)/g)].map(([, digits, sign, code]) => ({
+            character: String.fromCharCode(parseInt(digits, 16)),
+            sign,
+            code,
+          })),
+        );
+      expect(groups.map((group) => group.map(({ character }) => character).join(''))).toEqual(LOOK_ALIKES);
+      for (const group of groups) {
+        for (const { character, code } of group) {
+          const expected = code || group.find(({ sign }) => sign === '=')?.code;
+          const written = await bytesOf([[null, character]], similar(charset)).then(
+            (bytes) => bytes.toString('hex'),
+            (error) => error.code,
+          );
+          expect(written).toBe(expected ? `${expected}0a` : 'UNMAPPABLE_CHARACTER');
+        }
+      }
+    },
+  );
 });
 
 describe("a delimiter's byte within a character", () => {

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { findCharset } from '../../../src/charset/catalog.js';
+import { LOOK_ALIKES } from '../../../src/charset/look-alikes.js';
 import { charsetNames, resolveCharset } from '../../../src/charset/registry.js';
 import { SINGLE_BYTE } from '../../../src/charset/single-byte.js';
 import { JAVA_DIGESTS } from '../../charset/java-digests.js';
@@ -75,6 +76,22 @@ test("each of Java's names and aliases means the same charset here, or none", ()
   );
   // Java 18 dropped "default", which says nothing of US-ASCII.
   expect(departures.filter((line) => line !== 'default: undefined')).toEqual(['CP936: x-mswin-936']);
+});
+
+// A line holds a charset and a group. `301c=8160` is written and read back, `00a5>5c` is written but reads back as
+// another character, and `ff5e-` is unmappable. Vitest's flag `-u` writes the file again.
+test('the fixture of look-alikes is what Java does', async () => {
+  const lines = Object.keys(JAVA_DIGESTS).flatMap((name) => {
+    const mapOf = (file: string) => new Map(linesOf(file).map((line) => line.split(' ') as [string, string]));
+    const [written, read] = [mapOf(`${name}.written`), mapOf(`${name}.read`)];
+    const entryOf = (character: string) => {
+      const digits = character.charCodeAt(0).toString(16);
+      const code = written.get(digits);
+      return digits.padStart(4, '0') + (code === undefined ? '-' : `${read.get(code) === digits ? '=' : '>'}${code}`);
+    };
+    return LOOK_ALIKES.map((group) => `${name} ${[...group].map(entryOf).join(' ')}\n`);
+  });
+  await expect(lines.join('')).toMatchFileSnapshot('../../charset/java-look-alikes.txt');
 });
 
 describe.each(tables)('%s', (name) => {
