@@ -1,4 +1,4 @@
-/** Milliseconds on a steady clock. `performance.now` would load ten of Node's modules into a short run. */
+/** Returns milliseconds on a steady clock. It avoids `performance.now`, which loads ten of Node's modules. */
 export function elapsed(): number {
   return process.uptime() * 1000;
 }

@@ -2,12 +2,12 @@ import { isThenable } from './thenable.js';
 
 const LONGEST_QUOTE = 80;
 
-/** Text as an error message shows it: quoted, on one line, and cut if it is long. */
+/** Quotes text for an error message, on one line, and cuts it if it is long. */
 export function quote(text: string): string {
   return JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}...` : text);
 }
 
-/** What kind of thing a value is, with its article: `an array`, `a promise`, `null`. */
+/** Names the kind of a value for a message, with its article: `an array`, `a promise`, `null`. */
 export function kindOf(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (Array.isArray(value)) return 'an array';

@@ -6,7 +6,8 @@ const SLICE_MILLISECONDS = 8;
 const ITEMS_BETWEEN_LOOKS = 256;
 const SORTED_RUN = 2048;
 
-// All work shares one slice. With one each, a thousand files would hold the event loop a thousand times as long.
+// All work shares one slice of time. If each file had its own, a thousand files would hold the event loop a thousand
+// times as long.
 let sliceEnd = 0;
 let turning: Promise<void> | undefined;
 
@@ -46,7 +47,7 @@ export async function forEachPaced<T>(items: Iterable<T>, visit: (item: T) => vo
   }
 }
 
-/** A copy of `items` in the order of their paths, in which everything below one directory is adjacent. */
+/** Returns a copy of `items` sorted by path, so that everything below one directory is adjacent. */
 export async function sortByPath<T extends { readonly path: string }>(items: readonly T[]): Promise<T[]> {
   if (items.length <= SORTED_RUN) return items.toSorted((a, b) => (a.path < b.path ? -1 : a.path > b.path ? 1 : 0));
   const left = await sortByPath(items.slice(0, items.length >> 1));

@@ -1,7 +1,7 @@
 // Work that runs a few items at a time goes through this pool, and through no other.
 import { isSliceOver, nextSlice } from './pace.js';
 
-/** A short list is done before a turn of the event loop would pay. */
+/** The pool does not pause before this many items, because a short list is done sooner without a pause. */
 const UNPACED_ITEMS = 256;
 
 /**

@@ -1,12 +1,12 @@
 import type { Charset, CharsetDecoder, Encoder } from './charset.js';
 import { TableEncoder } from './table-encoder.js';
 
-/** What the charsets of this package have beyond those of users. */
+/** The base of the built-in charsets. It adds what a user's {@link Charset} need not have. */
 export abstract class BuiltInCharset implements Charset {
   readonly name: string;
   /** Whether U+FEFF at the start of a file serves as a byte-order mark. */
   readonly isUnicode: boolean = false;
-  /** The charsets that are mistaken for this one or extend it, nearest first, by the name to propose. */
+  /** Gives the charsets that extend this one or are mistaken for it, nearest first, by the names that advice uses. */
   readonly relatives: () => Map<string, Charset>;
 
   constructor(name: string, relatives: () => Map<string, Charset> = () => new Map()) {

@@ -24,12 +24,12 @@ export function aliasesOf(name: string): string[] {
   return ALIASES[name]?.match(/\S+/g) ?? [];
 }
 
-/** A name without its case and punctuation. */
+/** Strips a name of its case and punctuation, which do not count when names are compared. */
 export function keyOf(name: string): string {
   return name.toLowerCase().replace(/[\s_.:+-]/g, '');
 }
 
-/** The built-in charset with this name or alias. It is the same object each time, and loads no table until used. */
+/** Finds a built-in charset by name or alias. It is the same object each time, and loads no table until it is used. */
 export function findCharset(nameOrAlias: string): Charset | undefined {
   const name = created.has(nameOrAlias) ? nameOrAlias : properName(keyOf(nameOrAlias));
   if (name === undefined) return undefined;

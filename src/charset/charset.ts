@@ -19,7 +19,7 @@ export interface Charset {
   readonly preamble?: Uint8Array;
   /** The bytes of one code point, or undefined if the charset lacks it. The answer is cached. */
   encodeCodePoint(codePoint: number): ArrayLike<number> | undefined;
-  /** A decoder for one file. */
+  /** Creates a decoder for one file. */
   createDecoder(): CharsetDecoder;
 }
 
@@ -34,13 +34,13 @@ export interface CharsetDecoder {
 /** Gives the text to write in place of a code point that the charset lacks, or throws. */
 export interface Substitute {
   (codePoint: number): string;
-  /** An encoder that `watching` made calls this for each such character that it writes. */
+  /** An encoder from {@link Encoder.watching} calls this for each character that holds a watched byte. */
   onWatched?(codePoint: number): void;
 }
 
 /**
- * The hot loops of one charset. An encoder has no state, so all files share one. Neither method writes the preamble.
- * If one throws, `target` may hold a part of the text: the caller cuts it off.
+ * An encoder holds the hot loops of one charset. It has no state, so all files share one. Neither method writes the
+ * preamble. If one throws, `target` may hold a part of the text, which the caller must cut off.
  */
 export interface Encoder {
   readonly charset: Charset;
@@ -50,6 +50,6 @@ export interface Encoder {
   encodeText(text: string, target: ByteBuffer, substitute: Substitute): void;
   /** Appends the text that a range of valid UTF-8 holds. */
   encodeUtf8(source: Uint8Array, start: number, end: number, target: ByteBuffer, substitute: Substitute): void;
-  /** An encoder like this one that reports each character with one of these ASCII bytes inside its code. */
+  /** Returns a like encoder that also reports each character whose code holds one of these ASCII bytes. */
   watching?(bytes: string): Encoder;
 }

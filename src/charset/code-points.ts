@@ -10,7 +10,7 @@ export function endsInHalfPair(text: string): boolean {
   return text.length > 0 && (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
 }
 
-/** The length in UTF-8. */
+/** The number of bytes that a code point takes in UTF-8. */
 export function utf8Length(codePoint: number): number {
   return codePoint < 0x80 ? 1 : codePoint < 0x800 ? 2 : codePoint < 0x10000 ? 3 : 4;
 }
@@ -26,18 +26,18 @@ export function utf8CodePointAt(source: Uint8Array, at: number): number {
   return ((lead & 0x07) << 18) | (second << 12) | (third << 6) | (source[at + 3] & 0x3f);
 }
 
-/** The first of the ASCII `characters` whose byte stands inside a code of several bytes. */
+/** Finds the first of the ASCII `characters` whose byte occurs inside a code of several bytes. */
 export function byteInside(code: ArrayLike<number>, characters: string): string | undefined {
   if (code.length < 2 || characters === '') return undefined;
   return [...characters].find((character) => Array.from(code).includes(character.charCodeAt(0)));
 }
 
-/** As in `U+20AC`. */
+/** Names a code point as Unicode does, such as `U+20AC`. */
 export function codePointName(codePoint: number): string {
   return `U+${codePoint.toString(16).toUpperCase().padStart(4, '0')}`;
 }
 
-/** The substitute to encode a substitute's own text with: there is no second chance. */
+/** Returns a substitute that always throws. It is used for replacement text, which must not need replacing itself. */
 export function refuseReplacement(charset: Charset): Substitute {
   return (codePoint) => {
     const reason = `the replacement for an unmappable character holds ${codePointName(codePoint)}, which ${charset.name} lacks too`;
@@ -47,7 +47,7 @@ export function refuseReplacement(charset: Charset): Substitute {
 
 const LONE_SURROGATE: RegExp = /\p{Surrogate}/gu;
 
-/** `text` with its lone surrogates substituted, which is all that a charset with the whole of Unicode lacks. */
+/** Substitutes the lone surrogates in `text`. They are all that a charset with the whole of Unicode lacks. */
 export function withoutLoneSurrogates(text: string, charset: Charset, substitute: Substitute): string {
   if (text.isWellFormed()) return text;
   return text.replace(LONE_SURROGATE, (surrogate) =>

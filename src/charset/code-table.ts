@@ -2,23 +2,23 @@ import { loadModule } from '../base/load.js';
 import type { Pairs } from './table-encoder.js';
 
 /**
- * How a charset differs from its table in iconv-lite. Each member is a list, separated by white space, of codes in
- * hexadecimal. `aaa1-affe` is a block: the lead bytes aa to af, each with the trail bytes a1 to fe.
+ * Corrections say how a charset differs from its table in iconv-lite. Each member is a list of codes in hexadecimal,
+ * separated by white space. `aaa1-affe` is a block: the lead bytes aa to af, each with the trail bytes a1 to fe.
  */
 export interface Corrections {
   /** Codes that the charset lacks. */
   readonly remove?: string;
-  /** `code=codePoint`, added or changed. The codes of a block take the code points from that one upwards. */
+  /** Codes to add or change, as `code=codePoint`. A block's codes take the code points from that one upwards. */
   readonly map?: string;
-  /** Codes that are read, while their character is written with another code. Otherwise the lowest code is written. */
+  /** Codes that are read but never written. Where several others stand for one character, the lowest is written. */
   readonly readOnly?: string;
-  /** `code=codePoint` for characters that are written with the code of another, and so read back as that other. */
+  /** Characters that are written with another's code and so read back as that other, as `code=codePoint`. */
   readonly writeOnly?: string;
-  /** The trail bytes that blocks leave out, first and last. */
+  /** The first and the last of the trail bytes that blocks leave out. */
   readonly gap?: readonly [number, number];
 }
 
-/** A first code, then text with a character for each code, or a count of further consecutive code points. */
+/** A row holds a first code. Then comes text with a character for each code, or a count of consecutive code points. */
 type TableRow = [string, ...(string | number)[]];
 
 export const UNDEFINED: number = -1;
@@ -31,7 +31,7 @@ const CODE_POINT_LIMIT = 0x30000;
 export class CodeTable {
   /** The code point of each code of one or two bytes. */
   readonly short: Int32Array = new Int32Array(0x10000).fill(UNDEFINED);
-  /** The same for three or four bytes. */
+  /** The code point of each code of three or four bytes. */
   readonly long: Map<number, number> = new Map();
   /** The codes that stand for two code points. */
   readonly pairs: Map<number, readonly [number, number]> = new Map();
@@ -44,7 +44,9 @@ export class CodeTable {
     else this.long.set(code, codePoint);
   }
 
-  /** Adds one of iconv-lite's multi-byte tables. Its data is read directly: building its codec takes far longer. */
+  /**
+   * Adds one of iconv-lite's multi-byte tables. It reads the data directly, because building the codec is far slower.
+   */
   addRows(tableName: string): void {
     for (const [first, ...parts] of loadModule<TableRow[]>(`iconv-lite/encodings/tables/${tableName}.json`)) {
       let code = parseInt(first, 16);
@@ -63,7 +65,7 @@ export class CodeTable {
     }
   }
 
-  /** Adds a single-byte table: a character for each byte, or only for those after ASCII. */
+  /** Adds a single-byte table, which has a character for each byte or only for the bytes above ASCII. */
   addCharacters(characters: string): void {
     const first = 0x100 - characters.length;
     for (let byte = 0; byte < 0x100; byte++) {
@@ -72,7 +74,7 @@ export class CodeTable {
     }
   }
 
-  /** The last step of building a table. */
+  /** Applies the corrections. This must be the last step of building a table. */
   correct(corrections: Corrections): void {
     this.#corrections = corrections;
     this.#forEachIn(corrections.remove, (code) => this.set(code, UNDEFINED));
@@ -85,7 +87,7 @@ export class CodeTable {
     return code === 0 && codePoint !== 0 ? undefined : code;
   }
 
-  /** {@link pairs} the other way round, if there are any. */
+  /** Maps each two code points of {@link pairs} to their bytes. Returns undefined if the charset has no pairs. */
   pairsToEncode(): Pairs | undefined {
     const byFirst = new Map<number, Map<number, Uint8Array>>();
     for (const [code, [first, second]] of this.pairs) {

@@ -21,7 +21,7 @@ function faultOf(charset: Charset): string | undefined {
   return `"${charset.name}" has a preamble that is not a Uint8Array`;
 }
 
-/** Asks a user's charset for a code point. An answer that is not bytes would be stored as other bytes in silence. */
+/** Asks a user's charset for a code point, and refuses an answer that is not bytes, which would corrupt the file. */
 export function checkedAnswer(charset: Charset, codePoint: number): ArrayLike<number> | undefined {
   const subject = (): string => `the charset "${charset.name}", asked for ${codePointName(codePoint)},`;
   let answer: ArrayLike<number> | undefined;

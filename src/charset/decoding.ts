@@ -4,7 +4,7 @@ import type { CharsetDecoder } from './charset.js';
 const NO_BYTES: Buffer = Buffer.alloc(0);
 const LARGEST_KEPT_SCRATCH = 4 << 20;
 
-/** What the built-in decoders throw, with the code `INVALID_INPUT`. The decoder is of no further use. */
+/** The built-in decoders throw this error, whose code is `INVALID_INPUT`. The decoder cannot be used afterwards. */
 export class UndecodableBytes extends PartfileError {
   /** The text that the failed call decoded before the fault. Earlier calls have returned the rest. */
   readonly decodedBefore: string;
@@ -23,16 +23,16 @@ export class UndecodableBytes extends PartfileError {
 /** The whole characters at the start of some bytes. */
 export interface Scanned {
   readonly text: string;
-  /** Where they end. */
+  /** The offset at which those characters end. */
   readonly end: number;
-  /** The length of the undefined sequence at `end`; 0 if what follows may yet become a character. */
+  /** The length of the undefined sequence at `end`. It is 0 if what follows may yet become a character. */
   readonly faultLength: number;
 }
 
 /** Decodes as far as it can. `isLast` says that no more bytes will come. */
 export type Scan = (bytes: Buffer, isLast: boolean) => Scanned;
 
-/** Makes a stream decoder of a scan: it carries split characters over, and turns faults into errors. */
+/** Turns a scan into a stream decoder, which carries split characters over to the next call and throws at faults. */
 export class StrictDecoder implements CharsetDecoder {
   #heldBack: Buffer = NO_BYTES;
   readonly #name: string;
@@ -65,7 +65,7 @@ export class StrictDecoder implements CharsetDecoder {
       const remedy = this.#remedyFor?.(bytes) ?? 'Name the charset that the input was written in.';
       throw new UndecodableBytes(reason, text, bytes, remedy);
     }
-    // Copied, as the caller may reuse its buffer.
+    // The bytes are copied, because the caller may reuse its buffer.
     this.#heldBack = end === input.length ? NO_BYTES : Buffer.from(input.subarray(end));
     return text;
   }
@@ -77,7 +77,7 @@ function hex(bytes: Buffer): string {
 
 let scratch: DataView = new DataView(new ArrayBuffer(0));
 
-/** Room for `count` little-endian UTF-16 units, valid until the next call. */
+/** Returns room for `count` little-endian UTF-16 units. The next call may reuse it. */
 export function unitScratch(count: number): DataView {
   if (count * 2 <= scratch.byteLength) return scratch;
   const view = new DataView(new ArrayBuffer(count * 2 + 64));

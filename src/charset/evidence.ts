@@ -1,4 +1,4 @@
-// What the first bytes of a file say about its charset.
+// These functions judge the charset of a file by its first bytes.
 import { isUtf8 } from 'node:buffer';
 import { sequenceLength } from './utf8.js';
 
@@ -21,14 +21,14 @@ export function markOf(head: Buffer): readonly [mark: Buffer, charset: string] |
   return MARKS.find(([mark]) => mark.equals(head.subarray(0, mark.length)));
 }
 
-/** Whether bytes, which may end inside a character, are UTF-8 and too far from ASCII to be anything else. */
+/** Whether the bytes are UTF-8 with too much non-ASCII text to be anything else. They may end inside a character. */
 export function isPlainlyUtf8(bytes: Buffer, leastHighBytes: number = CONVINCING_UTF8): boolean {
   const sample = bytes.subarray(0, SAMPLE_SIZE);
   const whole = sample.subarray(0, endOfWholeCharacters(sample));
   return isUtf8(whole) && whole.filter((byte) => byte >= 0x80).length >= leastHighBytes;
 }
 
-/** Where UTF-8 ends, without a last character that is cut short. */
+/** Finds where the whole characters of some UTF-8 end, leaving out a last one that is cut short. */
 export function endOfWholeCharacters(bytes: Buffer): number {
   let last = bytes.length - 1;
   while (last > 0 && last > bytes.length - 4 && (bytes[last] & 0xc0) === 0x80) last--;

@@ -2,12 +2,12 @@ import { loadModule } from '../base/load.js';
 import { bytesOfCode, UNDEFINED, type CodeTable } from './code-table.js';
 import { TableCharset } from './table-charset.js';
 
-/** Four-byte codes are numbered in order from 81 30 81 30. So many of them lie below U+10000. */
+/** Four-byte codes are numbered in order from 81 30 81 30. This many of them stand for code points below U+10000. */
 const BASIC_PLANE_CODES = 39_420;
 /** The number of 90 30 81 30, which is U+10000. The code points after it follow without a gap. */
 const FIRST_SUPPLEMENTARY = 189_000;
 
-/** GBK's codes, and four-byte codes for all the rest of Unicode. */
+/** GB18030 has the codes of GBK, and four-byte codes for all the rest of Unicode. */
 export class Gb18030 extends TableCharset {
   override encodeCodePoint(codePoint: number): number[] | undefined {
     if (codePoint < 0x10000) return super.encodeCodePoint(codePoint);
@@ -23,7 +23,7 @@ export class Gb18030 extends TableCharset {
     const high = ((code >>> 24) - 0x81) * 10 + ((code >>> 16) & 0xff) - 0x30;
     const number = (high * 126 + ((code >>> 8) & 0xff) - 0x81) * 10 + (code & 0xff) - 0x30;
     const codePoint = number - FIRST_SUPPLEMENTARY + 0x10000;
-    // A byte outside its range gives the number of another code.
+    // A byte outside its range would give the number of another code, so the number must lead back to this code.
     return codePoint >= 0x10000 && codePoint <= 0x10ffff && fourByteCode(number) === code ? codePoint : UNDEFINED;
   }
 }

@@ -2,8 +2,8 @@ import type { Charset } from './charset.js';
 import { keepsCharacter } from './registry.js';
 
 /**
- * Characters that look alike, and that charsets chose differently among. docs/charsets.md lists them. None is ASCII,
- * since a replacement is made after a format has quoted its delimiters.
+ * Each string is a group of characters that look alike, among which charsets chose differently. None is ASCII, because
+ * a replacement is made after a format has quoted its delimiters.
  */
 export const LOOK_ALIKES: readonly string[] = [
   '\u301c\uff5e\u223c', // The wave dash, the fullwidth tilde and the tilde operator.

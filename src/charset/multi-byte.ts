@@ -1,6 +1,6 @@
 import type { Corrections } from './code-table.js';
 
-/** A charset as tables of iconv-lite, and what it takes to make them Java's. */
+/** Defines a charset by tables of iconv-lite, and the corrections that make them agree with Java. */
 export interface MultiByteDefinition extends Corrections {
   readonly tables: readonly string[];
 }
@@ -19,7 +19,7 @@ const GB18030_2022 = `
   fe59=9fb4 fe61=9fb5 fe66-fe67=9fb6 fe6d=9fb8 fe7e=9fb9 fe90=9fba fea0=9fbb
   82359037=e81e 82359038=e826 82359039=e82b 82359130=e82c 82359131=e832 82359132=e843 82359133=e854 82359134=e864`;
 
-/** Where Windows chose other code points than Java's Big5 has. */
+/** These are the symbols for which Java's Big5 has other code points than Windows has. */
 const BIG5_SYMBOLS = `
   a145=2022 a14e=ff64 a15a=ff3f a1c2=203e a1e3=223c a1f2=2641 a1f3=2609 a1fe=2571 a240=2572 a241=ff0f a242=ff3c
   a244=a5 a246-a247=a2`;
@@ -43,7 +43,7 @@ export const MULTI_BYTE: Readonly<Record<string, MultiByteDefinition>> = {
     tables: ['cp950'],
     gap: [0x7f, 0xa0],
     remove: 'a1c3 a1c5 a3e1 f9d6-f9fe',
-    // Kana, Cyrillic and numbers in circles and brackets.
+    // The codes from c6a1 on are kana, Cyrillic letters, and numbers in circles and brackets.
     map: `${BIG5_SYMBOLS}
       c6a1=30fe c6a2-c6a3=309d c6a4=3005 c6a5-c6f7=3041 c6f8-c6fe=30a1 c740-c7b0=30a8 c7b1-c7b2=414 c7b3=401
       c7b4-c7ba=416 c7bb-c7cd=423 c7ce=451 c7cf-c7e8=436 c7e9-c7f2=2460 c7f3-c7fc=2474`,
@@ -57,7 +57,7 @@ export const MULTI_BYTE: Readonly<Record<string, MultiByteDefinition>> = {
   },
   'Big5-HKSCS': {
     tables: ['cp950', 'big5-added'],
-    // Mostly second codes of characters that Big5 has already.
+    // Most of these are second codes for characters that Big5 has already.
     remove: `
       8e69 8e6f 8e7e 8eab 8eb4 8ecd 8ed0 8f57 8f69 8f6e 8fcb-8fcc 8ffe 906d 907a 90dc 90f1 91bf 9244 92af-92b2 92c8
       92d1 9447 94ca 95d9 9644 96ed 96fc 9b76 9b78 9b7b 9bc6 9bde 9bec 9bf6 9c42 9c53 9c62 9c68 9c6b 9c77 9cbc-9cbd
@@ -77,7 +77,7 @@ export const MULTI_BYTE: Readonly<Record<string, MultiByteDefinition>> = {
     gap: [0x7f, 0x7f],
     remove: '80',
     map: 'f040-f9fc=e000',
-    // NEC's copy of IBM's extensions.
+    // These codes are NEC's copy of IBM's extensions.
     readOnly: 'ed40-eefc',
     writeOnly: `${JIS_ROMAN} 8191-8192=a2 81e1=ab 81ca=ac 8150=af 83ca=b5 8145=b7 8143=b8 81e2=bb 8394=3094`,
   },

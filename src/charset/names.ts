@@ -1,6 +1,7 @@
 /**
- * Other names of each charset: all of Java's, and those that iconv-lite has for multi-byte charsets. Case and
- * punctuation do not count, so spellings that differ only in those stand once. One departs from Java, where cp936 is GBK.
+ * These are the other names of each charset: all of Java's, and those that iconv-lite has for multi-byte charsets. Case
+ * and punctuation do not count, so spellings that differ only in those are listed once. Only cp936 departs from Java,
+ * where it means GBK.
  */
 export const ALIASES: Readonly<Record<string, string>> = {
   'UTF-7': 'unicode-1-1-utf-7',
@@ -92,7 +93,7 @@ export const ALIASES: Readonly<Record<string, string>> = {
   'x-IBM874': '874 cp874 ibm-874',
 };
 
-/** Names that mean a code page of IBM in Java and one of Windows elsewhere, with the name of the latter. */
+/** These names mean an IBM code page in Java and a Windows one elsewhere. Each maps to the name of the Windows one. */
 export const AMBIGUOUS_NAMES: ReadonlyMap<string, string> = new Map([
   ['cp932', 'windows-31j'],
   ['932', 'windows-31j'],

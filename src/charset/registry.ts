@@ -9,12 +9,14 @@ import { TableEncoder } from './table-encoder.js';
 
 export { charsetNames };
 
-/** Families with members that are not built in. A near match, such as IBM437 for IBM037, would mislead. */
+/**
+ * These families have members that are not built in. Suggesting a near match, such as IBM437 for IBM037, would mislead.
+ */
 const INCOMPLETE_FAMILIES: RegExp = /^x?(ibm|cp0|cp500|cp1047|ebcdic|iso2022|euctw|johab)/;
 
 const encoders: WeakMap<Charset, Encoder> = new WeakMap();
 
-/** The charset of this name; or a user's own, once it is checked. */
+/** Finds the charset with this name, or checks a user's own charset and returns it. */
 export function resolveCharset(nameOrCharset: string | Charset): Charset {
   if (typeof nameOrCharset !== 'string') {
     checkCharset(nameOrCharset);
@@ -38,7 +40,7 @@ function unknownName(name: string): PartfileError {
   return new PartfileError('INVALID_OPTION', `there is no charset "${name}"`, { remedy });
 }
 
-/** The one encoder of `charset`. */
+/** Returns the encoder of `charset`, which is created once and then shared. */
 export function encoderFor(charset: Charset): Encoder {
   let encoder = encoders.get(charset);
   if (encoder === undefined) {
@@ -64,8 +66,8 @@ export function keepsCharacter(charset: Charset, character: string): boolean {
 }
 
 /**
- * The name of a charset to propose for text that `failedCharset` cannot hold: a near relative from which all of it
- * reads back unchanged, or else UTF-8. No charset has a lone surrogate, so do not ask for one.
+ * Names a charset to propose for text that `failedCharset` cannot hold. That is a near relative from which all of the
+ * text reads back unchanged, or else UTF-8. The text must hold no lone surrogate, which no charset has.
  */
 export function charsetThatHas(text: string, failedCharset?: Charset): string {
   const characters = [...new Set(text)];

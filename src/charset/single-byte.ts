@@ -1,7 +1,7 @@
 import { loadModule } from '../base/load.js';
 import type { Corrections } from './code-table.js';
 
-/** A charset as a table of iconv-lite, and what it takes to make that Java's. */
+/** Defines a charset by a table of iconv-lite, and the corrections that make it agree with Java. */
 export interface SingleByteDefinition extends Corrections {
   readonly table: string;
 }
@@ -79,7 +79,7 @@ export const SINGLE_BYTE: Readonly<Record<string, SingleByteDefinition>> = {
     map: 'a0=e48 db-de=e49 fc=a2 fd=ac fe=a6 ff=a0',
     readOnly: 'a0 db-de',
   },
-  // Java lacks the rest.
+  // Java does not have the charsets below.
   macintosh: { table: 'macintosh' },
   IBM808: { table: 'cp808' },
   MIK: { table: 'mik' },

@@ -5,18 +5,18 @@ import { bytesOfCode, CodeTable, UNDEFINED } from './code-table.js';
 import { putCodePoint, StrictDecoder, textOfUnits, unitScratch, type Scanned } from './decoding.js';
 import { TableEncoder } from './table-encoder.js';
 
-/** What a scan needs to know of a table beyond its codes. */
+/** The facts about a table's codes that a scan needs, worked out once. */
 interface CodeShapes {
-  /** The length of the codes that start with each byte; 1 if there is none. */
+  /** For each byte, the length of the codes that start with it. It is 1 if no code does. */
   readonly lengths: Uint8Array;
   readonly keepsAscii: boolean;
 }
 
-/** How far a scan has come in its bytes and in its units. */
+/** How far a scan has come in its input (`from`) and in its output of UTF-16 units (`at`). */
 interface Cursor {
   from: number;
   at: number;
-  /** The bytes again, in which ASCII may be read four at a time before `lastWord`. */
+  /** A view of the input, through which ASCII is read four bytes at a time up to `lastWord`. */
   readonly words: DataView;
   readonly lastWord: number;
 }
@@ -49,7 +49,7 @@ export class TableCharset extends BuiltInCharset {
     );
   }
 
-  /** The length of a code that is not a defined one of one or two bytes, given the length that its lead suggests. */
+  /** Gives the length of a code that the fast loop could not decode. `usualLength` is what its lead byte suggests. */
   protected lengthOfRareCode(usualLength: number, _secondByte: number): number {
     return usualLength;
   }
@@ -103,7 +103,7 @@ export class TableCharset extends BuiltInCharset {
   }
 }
 
-/** Decodes codes of one or two bytes that give one unit, and returns where it met anything else. */
+/** Decodes the codes of one or two bytes that give one UTF-16 unit. Returns the offset of the first other code. */
 function copyCommonCodes(bytes: Buffer, short: Int32Array, units: DataView, cursor: Cursor): number {
   const count = bytes.length;
   const { words, lastWord } = cursor;

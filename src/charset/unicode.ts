@@ -9,7 +9,7 @@ const MARK = 0xfeff;
 /** One form of UTF-16 or UTF-32. */
 export interface WideForm {
   readonly unitSize: 2 | 4;
-  /** The order of writing, and of reading unless a mark says otherwise. */
+  /** The byte order for writing, and for reading unless a mark says otherwise. */
   readonly littleEndian?: boolean;
   readonly writesMark?: boolean;
   /** Which marks at the start of a file are taken as marks rather than as text. */
@@ -93,7 +93,7 @@ function scanUtf32(bytes: Buffer, start: number, littleEndian: boolean): Scanned
   return { text: textOfUnits(units, at), end, faultLength: end + 4 <= bytes.length ? 4 : 0 };
 }
 
-/** UTF-8, except that a code point above U+FFFF is written as its two surrogates, with three bytes each. */
+/** CESU-8 is UTF-8, except that a code point above U+FFFF is written as its two surrogates, of three bytes each. */
 export class Cesu8 extends BuiltInCharset {
   override readonly isUnicode: boolean = true;
 

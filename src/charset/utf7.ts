@@ -7,7 +7,7 @@ import { StrictDecoder, type Scanned } from './decoding.js';
 
 /** One form of UTF-7. */
 export interface Utf7Form {
-  /** Matches either characters that stand for themselves, or a shift: its digits, and its closing dash if any. */
+  /** Matches a run of characters that stand for themselves, or a shift, whose digits and closing dash it captures. */
   readonly token: RegExp;
   readonly needsDash: boolean;
 }
@@ -50,7 +50,7 @@ export class Utf7 extends BuiltInCharset {
   }
 }
 
-/** A shift is decoded only once it is whole. */
+/** Decodes as far as it can. A shift into base 64 is decoded only once all of it has arrived. */
 function scanUtf7(source: string, isLast: boolean, { token, needsDash }: Utf7Form): Scanned {
   let text = '';
   let end = 0;

@@ -46,15 +46,15 @@ export interface CommitterOptions {
   force: boolean;
   /** Syncs files and directories before they are published. */
   sync: boolean;
-  /** The most handles that the stage's files hold at once. */
+  /** The most file handles that the job holds at once. */
   maxOpenFiles: number;
-  /** The job outlives this process: other processes join it by its id, and one of them commits it. */
+  /** Whether the job outlives this process. Other processes then join it by its id, and one of them commits it. */
   distributed: boolean;
   /** In mode `append`, gives a file whose name is taken a unique suffix, instead of failing. */
   renameOnConflict: boolean;
   /** The job's start, which every process that joins it sees alike. */
   startedAt: Date;
-  /** How long to wait for another job's lock, in milliseconds. Two minutes by default. */
+  /** How long to wait for another job's lock, in milliseconds. The default is two minutes. */
   lockTimeout?: number;
   /** Ends a wait for the lock. A commit that has begun to publish runs to its end. */
   signal?: AbortSignal;
@@ -64,18 +64,20 @@ export interface CommitterOptions {
 export interface CommitOptions {
   /** The name under which the position is stored, so that several writers can share an output. */
   stream?: string;
-  /** Fails with `OUTPUT_LOCKED` unless this is the stream's stored position; null stands for none. */
+  /** The commit fails with `OUTPUT_LOCKED` unless this is the stream's stored position. Null means that none is. */
   expectedPosition?: string | null;
   /**
-   * In mode `append`, existing files to remove. Fails with `PATH_CONFLICT` if one is gone or has changed. The log of
-   * manifests is folded into one, even if the list is empty.
+   * In mode `append`, these existing files are removed. The commit fails with `PATH_CONFLICT` if one is gone or has
+   * changed. It folds the log of manifests into one, even if this list is empty.
    */
   replaces?: readonly { readonly path: string; readonly bytes: number; readonly crc32?: number }[];
-  /** In mode `append`, a directory or a file to remove, however its partitions are spelt and even if it is gone. */
+  /** In mode `append`, this directory or file is removed, however its partitions are spelt. It may be gone already. */
   drops?: string;
   /** What the job found out about the output's tables when it started. */
   survey?: Survey;
-  /** Told, before anything is published, of what readers may get wrong. If it throws, the commit fails. */
+  /**
+   * Receives warnings about what readers may get wrong, before anything is published. If it throws, the commit fails.
+   */
   warn?: Warn;
 }
 
@@ -86,38 +88,38 @@ export interface CommitResult {
   readonly tables?: readonly TableRecord[];
 }
 
-/** The private area in which one job writes, until it publishes everything or nothing. */
+/** A job committer keeps the files of one job out of sight until it publishes all of them, or none. */
 export interface JobCommitter {
-  /** Unique, short, sorts by time, and safe in a file name. */
+  /** The job's id, which is unique, short, safe in a file name, and sorts by time. */
   readonly id: string;
   readonly mode: SaveMode;
   readonly startedAt: Date;
   /**
-   * Mode `ignore` found an output. Nothing may be written, and `commit` publishes nothing. It also turns true in
-   * `commit`, if another job got there first.
+   * Whether mode `ignore` found an output. Nothing may then be written, and `commit` publishes nothing. It also turns
+   * true during `commit` if another job got there first.
    */
   readonly skipped: boolean;
-  /** Starts a new attempt at a task. Does no I/O. */
+  /** Starts a new attempt at a task, without any I/O. */
   openAttempt(task: number): AttemptCommitter;
   /**
    * Publishes the attempts that the receipts name, the first one for each task. `position` is stored atomically with
    * them. Committing again is harmless and gives the same result.
    */
   commit(receipts: readonly TaskReceipt[], position?: string, options?: CommitOptions): Promise<CommitResult>;
-  /** Removes the staging. Does nothing after a commit, and never rejects. */
+  /** Removes the job's staging directory. It does nothing after a commit, and never rejects. */
   abort(): Promise<void>;
 }
 
-/** The files of one attempt at one task. */
+/** An attempt committer holds the files of one attempt at one task. */
 export interface AttemptCommitter {
   /**
-   * A file at a checked path within the output. Does no I/O until it is written or closed; closed with no write, it
-   * is an empty file. `describe` is called when it is closed. An aborted file is no part of the attempt. One that
-   * `mayBeRenamed` gets the job's id if its name is taken.
+   * Adds a file at a checked path within the output. No I/O happens until it is written or closed, and closing it
+   * without a write makes an empty file. `describe` is called when it is closed. An aborted file is no part of the
+   * attempt. A file that `mayBeRenamed` gets the job's id added to its name if that name is taken.
    */
   createFile(path: string, describe: () => FileFacts, mayBeRenamed?: boolean): ByteSink;
   /** Seals the attempt, once every file is closed or aborted. */
   finish(): Promise<TaskReceipt>;
-  /** Removes what the attempt wrote. Never rejects. */
+  /** Removes what the attempt wrote. It never rejects. */
   discard(): Promise<void>;
 }

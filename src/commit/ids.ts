@@ -3,7 +3,7 @@ const RANDOM_DIGITS = 8;
 
 let lastTime = 0;
 
-/** Eight random digits of base 36. They tell jobs apart and guard nothing, so node:crypto stays unloaded. */
+/** Returns eight random digits of base 36. They only tell jobs apart, so they are not worth loading node:crypto. */
 export function randomName(): string {
   const value = Math.floor(Math.random() * 36 ** RANDOM_DIGITS);
   return value.toString(36).padStart(RANDOM_DIGITS, '0');
@@ -19,12 +19,14 @@ export function isId(text: unknown): text is string {
   return typeof text === 'string' && /^[0-9a-z]{9}-[0-9a-z]{8}$/.test(text);
 }
 
-/** A skipped job stores nothing, so its id says that it was skipped, and when it started. */
+/**
+ * Makes the id of a skipped job. Such a job stores nothing, so its id must say that it was skipped and when it began.
+ */
 export function skippedId(startedAt: Date): string {
   return `${startedAt.getTime().toString(36).padStart(TIME_DIGITS, '0')}-${randomName()}-skipped`;
 }
 
-/** The start of the job, if `id` is that of a skipped one. */
+/** The time at which a skipped job started, or undefined if `id` is not that of a skipped job. */
 export function startOfSkipped(id: string): Date | undefined {
   const match = /^([-0-9a-z]{9,12})-[0-9a-z]{8}-skipped$/.exec(id);
   return match ? new Date(parseInt(match[1].replace(/^0+-/, '-'), 36)) : undefined;

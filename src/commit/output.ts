@@ -40,12 +40,12 @@ export class Output {
     return new Output(this.location, { ...this.settings, ...settings });
   }
 
-  /** A directory within this one, as an output. */
+  /** Treats a directory within this one as an output of its own. */
   below(directory: string): Output {
     return new Output({ fs: this.fs, path: this.at(directory), display: this.show(directory) }, this.settings);
   }
 
-  /** The path on the file system. */
+  /** The full path on the file system. */
   at(path: string): string {
     return joinPath(this.root, path);
   }
@@ -63,7 +63,7 @@ export class Output {
     return (await this.stat(path)) !== undefined;
   }
 
-  /** Whether one of the protocol's own directories exists. A link in its place would lead out of the output. */
+  /** Whether a directory such as `_temporary` exists. A link in its place is refused, as it would lead elsewhere. */
   async hasOwnDirectory(name: string): Promise<boolean> {
     const status = await this.stat(name);
     if (status === undefined || status.type === 'directory') return status !== undefined;
@@ -73,12 +73,12 @@ export class Output {
     });
   }
 
-  /** A missing directory has no entries. */
+  /** Lists a directory. A missing directory has no entries. */
   async list(path: string): Promise<DirectoryEntry[]> {
     return (await unlessMissing(this.fs.list(this.at(path)))) ?? [];
   }
 
-  /** Every file and link below `start`, without following links or entering what `skip` names. */
+  /** Lists every file and link below `start`. It follows no link, and leaves out the paths that `skip` accepts. */
   async walk(skip: (path: string) => boolean, start: string = ''): Promise<string[]> {
     const found: string[] = [];
     for (let level = [start]; level.length > 0;) {
@@ -94,7 +94,7 @@ export class Output {
     return found;
   }
 
-  /** What a commit must remove for a directory to go: the directory, or on an object store each file in it. */
+  /** Lists what a commit must remove for a directory to go. On an object store that is each file in it. */
   async removalsFor(directory: string): Promise<string[]> {
     return this.fs.uploads ? this.walk(() => false, directory) : [directory];
   }
@@ -121,8 +121,8 @@ export class Output {
   }
 
   /**
-   * Makes the directory's own name durable, and those above it: a job that crashed may have created any of them. Only
-   * for the first name, and the `created` that this job made, is a failure an error.
+   * Syncs every directory above the output, because a job that crashed may have created any of them. A failure is an
+   * error only for the nearest parent, and for the parents of the `created` directories that this job made.
    */
   async syncParents(created: number): Promise<void> {
     if (!this.sync || !this.fs.syncDirectory) return;
@@ -141,7 +141,7 @@ export class Output {
   }
 }
 
-/** The output at `location`, which may itself be a link, and what stands there. */
+/** Finds the output at `location`, following a link there, and tells what stands at its path. */
 export async function findOutput(
   location: Location,
   settings?: OutputSettings,
@@ -167,7 +167,7 @@ export function unlessMissing<T>(work: Promise<T>): Promise<T | undefined> {
   return unlessFailing(work, 'NOT_FOUND');
 }
 
-/** For tidying whose failure harms nothing, because the next job or `recover` does it again. */
+/** Waits for tidying that the next job or `recover` would do again anyway. Returns whether it succeeded. */
 export function quietly(work: Promise<unknown> | undefined): Promise<boolean> {
   return Promise.resolve(work).then(
     () => true,

@@ -1,22 +1,23 @@
-// The names of what is stored. docs/guarantees.md describes each; outputs in the field depend on them.
+// These are the names that partfile reserves in an output. docs/guarantees.md describes each of them. Existing outputs
+// depend on them, so they must not change.
 
 export const SUCCESS = '_SUCCESS';
 export const TEMPORARY = '_temporary';
-/** The name of the output, and of its hidden directory, to which bad records are diverted. */
+/** The name of the named output for bad records, and of the hidden directory that holds them. */
 export const REJECTED = '_rejected';
 
 /** Where one version of the format keeps what it records about an output. */
 export interface Metadata {
-  /** Its name in the output directory. */
+  /** The name of its top directory within the output. */
   readonly root: string;
   /** The directory that holds its files. */
   readonly directory: string;
   readonly state: string;
   readonly journal: string;
   manifest(sequence: number): string;
-  /** What a distributed job published, kept so that committing it again gives the same result. */
+  /** The path of the list of files that a distributed job published, which a repeated commit returns. */
   result(job: string): string;
-  /** Whether a name in the directory is that of a manifest, and the job if it is that of a result. */
+  /** Tells whether a name in the directory is that of a manifest and, if it is that of a result, of which job. */
   parse(name: string): { isManifest: boolean; job: string | undefined };
 }
 
@@ -35,36 +36,36 @@ function metadataAt(directory: string, prefix: string, hasExtensions: boolean): 
 }
 
 /**
- * No reader may take these files for records. Hadoop's globs skip only a last name that is hidden, so every name is.
- * DuckDB skips nothing, so they have no extension and lie deeper than a glob for the data reaches.
+ * No reader may take these files for records. Hadoop's globs skip a path only if its last name is hidden, so every name
+ * here is hidden. DuckDB skips nothing, so the files have no extension and lie deeper than a glob for the data reaches.
  */
 export const METADATA: Metadata = metadataAt('.partfile/.deeper/.than/.globs/.reach', '.', false);
 export const METADATA_1: Metadata = metadataAt('_partfile', '', true);
-/** A migration makes the new before it removes the old, so whoever looks in this order cannot miss both. */
+/** A migration writes the new metadata before it removes the old, so a reader that looks in this order finds one. */
 export const ALL_METADATA: readonly Metadata[] = [METADATA_1, METADATA];
 
 export const stagingPath = (job: string): string => `${TEMPORARY}/${job}`;
 export const jobRecordPath = (job: string): string => `${stagingPath(job)}/.job`;
 export const heartbeatPath = (job: string): string => `${stagingPath(job)}/.alive`;
-/** These two give the names of version 1 last, as a job that it started may still be under way. */
+/** These two lists end with the names of version 1, because a job that it started may still be under way. */
 export const jobRecordPaths = (job: string): string[] => [jobRecordPath(job), `${stagingPath(job)}/job.json`];
 export const heartbeatPaths = (job: string): string[] => [heartbeatPath(job), `${stagingPath(job)}/alive`];
 export const receiptsPath = (job: string): string => `${stagingPath(job)}/receipts`;
-/** On an object store, this directory holds the store's notes on the attempt's uploads instead of the files. */
+/** The directory of an attempt's files. On an object store it holds the store's notes on their uploads instead. */
 export const attemptPath = (job: string, attempt: string): string => `${attemptsPath(job)}/${attempt}`;
 export const attemptsPath = (job: string): string => `${stagingPath(job)}/attempts`;
-/** Holds the metadata that a commit will publish, and the old files that it has moved aside. */
+/** The directory for the metadata that a commit will publish, and for the old files that it has moved aside. */
 export const commitPath = (job: string): string => `${stagingPath(job)}/commit`;
 
-/** The directory of a path within the output; the empty string for the output itself. */
+/** The directory of a path within the output. The output itself is the empty string. */
 export const directoryOf = (path: string): string => path.slice(0, Math.max(path.lastIndexOf('/'), 0));
 
-/** `directory` and those above it, the innermost first and without the output itself. */
+/** Lists `directory` and those above it, with the innermost first and without the output itself. */
 export function directoriesUpFrom(directory: string): string[] {
   return directory === '' ? [] : [directory, ...directoriesUpFrom(directoryOf(directory))];
 }
 
-/** Hadoop's checksum file for `path`. A stale one makes Hadoop refuse the file. */
+/** The path of Hadoop's checksum file for `path`. A stale one makes Hadoop refuse the file. */
 export function sidecarOf(path: string): string {
   const nameStart = path.lastIndexOf('/') + 1;
   return `${path.slice(0, nameStart)}.${path.slice(nameStart)}.crc`;

@@ -1,4 +1,4 @@
-// The two forms of what is stored: one JSON object, or JSON lines between a header and a count.
+// Metadata is stored in two forms: one JSON object, or JSON lines between a header and a count.
 import { StringDecoder } from 'node:string_decoder';
 import { PartfileError } from '../base/errors.js';
 import { readWholeFile, writeAndClose, writeWholeFile } from '../fs/whole-files.js';
@@ -76,7 +76,7 @@ export async function writeLines(output: Output, path: string, header: object, i
   await writeAndClose(await output.fs.create(output.at(path)), pieces(), output.sync);
 }
 
-/** Hands each item to `take`, which says whether it is valid. Gives the header, or undefined for a missing file. */
+/** Hands each item to `take`, which says whether it is valid. Returns the header, or undefined for a missing file. */
 export function readLines(output: Output, path: string, take: (item: Fields) => boolean): Promise<Fields | undefined> {
   const read = async (): Promise<Fields> => {
     const decoder = new StringDecoder();

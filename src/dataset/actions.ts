@@ -9,11 +9,12 @@ import { LentCursor } from './user-elements.js';
 import { snapshot, storedCopy } from './values/copy.js';
 import { KeyRanker } from './values/keys.js';
 
-// The actions that return a value. Whatever they keep is a snapshot, since a function upstream may reuse its result.
+// These actions return a value. They keep only snapshots of elements, because a function upstream may reuse the object
+// that it returns.
 
 type Options = ActionOptions | undefined;
 
-/** Calls `work` on each partition in turn. It must close the cursor. */
+/** Calls `work` on each partition in turn. `work` must close the cursor that it is given. */
 function eachPartition<T>(
   plan: Plan<T>,
   operator: string,
@@ -96,7 +97,9 @@ export async function first<T>(plan: Plan<T>, options: Options): Promise<T> {
   return taken[0];
 }
 
-/** Holds at most twice the wanted elements, and passes over those that rank after the last one kept. */
+/**
+ * Finds the first elements in order. It holds at most twice as many, and skips any that rank after the last it kept.
+ */
 export async function takeOrdered<T>(
   plan: Plan<T>,
   wanted: number,
@@ -135,7 +138,7 @@ export async function countByKey<K>(plan: Plan<Pair<K>>, options: Options): Prom
   return new Map(counts.values());
 }
 
-/** Folds each partition and then their totals, as Spark does, which decides how a sum is rounded. */
+/** Folds each partition and then their totals. That is Spark's order, which decides how a sum is rounded. */
 async function fold<T>(
   plan: Plan<T>,
   operator: string,

@@ -2,7 +2,8 @@ import { PartfileError } from '../base/errors.js';
 import { checkCount } from '../base/options.js';
 import { kindOf } from '../base/describe.js';
 
-// Each check returns what it was given, so that a mistake shows where the operator is called and not in an action.
+// Arguments are checked when an operator is called, so that a mistake shows there and not in a later action. Each check
+// returns what it was given.
 
 export function wrongArgument(operator: string, given: unknown, remedy: string): PartfileError {
   return new PartfileError('INVALID_OPTION', `${operator} was given ${kindOf(given)}`, { remedy });
@@ -24,7 +25,7 @@ export function aCount(operator: string, given: number, least: number = 1): numb
   return given;
 }
 
-/** The numbers of partitions are stored in 32 bits, as they are on the JVM. */
+/** Checks a number of partitions, which must fit in 32 bits as it must on the JVM. */
 export function aPartitionCount(operator: string, given: number): number {
   if (aCount(operator, given) < 2 ** 31) return given;
   throw new PartfileError('INVALID_OPTION', `${operator} was given ${given} partitions`, { remedy: 'Give fewer.' });

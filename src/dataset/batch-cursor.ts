@@ -1,7 +1,7 @@
 import { DRY, type Cursor, type Dry } from './cursor.js';
 import type { Run } from './run.js';
 
-/** Reads the batches of one of our own readers, whose errors name their place already. */
+/** Reads the batches of one of partfile's own readers, whose errors already name their place. */
 export class BatchCursor<T> implements Cursor<T> {
   readonly #run: Run;
   readonly #batches: AsyncGenerator<readonly T[]>;

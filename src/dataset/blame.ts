@@ -4,7 +4,7 @@ import { isThenable } from '../base/thenable.js';
 import type { Origin, Pair } from './plan.js';
 import type { Run } from './run.js';
 
-/** A fault in an element or in what a function returned, raised by code that does not know where it is. */
+/** A fault in an element or in a function's result. A {@link Site} later adds the operator and the partition. */
 export class Refusal extends Error {
   readonly remedy: string;
 
@@ -14,7 +14,7 @@ export class Refusal extends Error {
   }
 }
 
-/** One operator at work on one partition. */
+/** A site is one operator at work on one partition. It adds that place to the errors that arise there. */
 export class Site {
   readonly run: Run;
   readonly #operator: string;
@@ -28,7 +28,9 @@ export class Site {
     this.#origin = origin;
   }
 
-  /** The error to report for what was thrown here: a {@link Refusal}, or else something from a user's code. */
+  /**
+   * Makes the error to report for what was thrown here, which is a {@link Refusal} or else comes from a user's code.
+   */
   blame(error: unknown): PartfileError {
     if (this.run.signal?.aborted) return abortedBy(this.run.signal);
     const reason = this.#reason(messageOf(error));
@@ -37,7 +39,7 @@ export class Site {
     return new PartfileError('USER_CODE_FAILED', reason, { path, cause: error });
   }
 
-  /** Like {@link blame}, for a record writer, whose errors keep their codes. */
+  /** Works like {@link blame}, but keeps the code of an error that a record writer threw. */
   blameWriter(error: unknown): PartfileError {
     if (!(error instanceof PartfileError) || this.run.signal?.aborted) return this.blame(error);
     const { code, reason, path, record, remedy, cause } = error;
@@ -63,7 +65,7 @@ function messageOf(error: unknown): string {
   return 'message' in error && typeof error.message === 'string' ? error.message : `it threw ${kindOf(error)}`;
 }
 
-/** A promise would pass for true, or for the element itself, so it is refused where nothing waits for it. */
+/** Refuses a promise where nothing would wait for it. It would otherwise pass for true, or for the element itself. */
 export function atOnce<R>(result: R): R {
   if (!isThenable(result)) return result;
   Promise.resolve(result).catch(() => {});

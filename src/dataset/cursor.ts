@@ -1,15 +1,15 @@
-/** What `next` gives when no element is at hand. */
+/** `next` returns this when no element is at hand. */
 export const DRY: unique symbol = Symbol('dry');
 export type Dry = typeof DRY;
 
 /**
- * One pass over one partition. Elements arrive in batches, so only `refill` makes a promise. Within a batch, each
- * element passes through every operator before the next is touched: nothing is computed ahead of need, and a function
- * may return the same object each time.
+ * A cursor makes one pass over one partition. Elements arrive in batches, so only `refill` makes a promise. Within a
+ * batch, each element passes through every operator before the next is touched. So nothing is computed before it is
+ * needed, and a function may return the same object each time.
  */
 export interface Cursor<T> {
   next(): T | Dry;
-  /** Waits for more, once `next` has run dry. False at the end of the partition. */
+  /** Waits for more elements once `next` has run dry. It resolves to false at the end of the partition. */
   refill(): Promise<boolean>;
   /** Releases what the cursor holds, whether or not it has been read to its end. */
   close(): Promise<void>;
@@ -35,7 +35,7 @@ export function drain<T>(cursor: Cursor<T>, visit: (element: T) => void | Promis
   });
 }
 
-/** Like {@link drain}, for the elements at hand only. */
+/** Works like {@link drain}, but only for the elements that are at hand. */
 async function visitBatch<T>(cursor: Cursor<T>, visit: (element: T) => void | Promise<void>): Promise<void> {
   for (let element = cursor.next(); element !== DRY; element = cursor.next()) {
     const waiting = visit(element);

@@ -28,16 +28,16 @@ export type AnyElement = NonNullable<unknown> | null | undefined | readonly [Any
 
 /** The options of {@link Dataset.takeOrdered}. */
 export interface OrderOptions<T> extends ActionOptions {
-  /** The key to order an element by. The element itself by default. */
+  /** Gives the key to order an element by. The default is the element itself. */
   by?: (element: T) => unknown;
-  /** Whether the least come first. True by default. */
+  /** Whether the least come first, as they do by default. */
   ascending?: boolean;
 }
 
 /**
- * Elements in partitions, with the operators of Spark's RDD, computed in this process. A transformation only describes
- * a new dataset; each action computes what it needs from the sources. Keys compare by value. Where `partitions` may be
- * left out, their number is the one that Spark would choose.
+ * A dataset holds elements in partitions and has the operators of Spark's RDD, computed in this process. A
+ * transformation only describes a new dataset; each action computes what it needs from the sources. Keys compare by
+ * value. Where `partitions` may be left out, their number is the one that Spark would choose.
  *
  * @example
  * ```ts
@@ -96,13 +96,13 @@ export class Dataset<T> implements AsyncIterable<T> {
     return new Dataset(narrow.filter(this.#plan, aFunction('filter', keep)));
   }
 
-  /** Replaces the elements of each partition. `change` is mostly an async generator. */
+  /** Replaces the elements of each partition. `change` is usually an async generator. */
   mapPartitions<U extends AnyElement>(change: (elements: AsyncIterableIterator<T>) => Elements<U>): Dataset<U> {
     aFunction('mapPartitions', change);
     return new Dataset(narrow.mapPartitions(this.#plan, (_index, elements) => change(elements), 'mapPartitions'));
   }
 
-  /** Like {@link mapPartitions}, with the number of the partition. */
+  /** Works like {@link mapPartitions}, but also passes the number of the partition. */
   mapPartitionsWithIndex<U extends AnyElement>(
     change: (index: number, elements: AsyncIterableIterator<T>) => Elements<U>,
   ): Dataset<U> {
@@ -154,7 +154,7 @@ export class Dataset<T> implements AsyncIterable<T> {
     return new Dataset(wide.subtract(this.#plan, Dataset.#planOf('subtract', other), count));
   }
 
-  /** Pairs elements by position. The action fails unless the partitions, and the elements in each, are as many. */
+  /** Pairs elements by position. Both datasets must have as many partitions, and as many elements in each. */
   zip<U>(other: Dataset<U>): Dataset<[T, U]> {
     return new Dataset(regroup.zip(this.#plan, Dataset.#planOf('zip', other)));
   }
@@ -296,12 +296,12 @@ export class Dataset<T> implements AsyncIterable<T> {
     return actions.foreachPartition(this.#plan, aFunction('foreachPartition', visit), options);
   }
 
-  /** The elements one at a time. Read them to the end or call `return`, as `for await` does, to free the action. */
+  /** Yields the elements one at a time. To end the action, read them all or call `return`, as `for await` does. */
   toLocalIterator(options?: ActionOptions): AsyncIterableIterator<T> {
     return actions.iterate(this.#plan, options);
   }
 
-  /** {@link toLocalIterator} without options. */
+  /** Calls {@link toLocalIterator} without options. */
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
     return this.toLocalIterator();
   }

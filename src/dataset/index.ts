@@ -1,5 +1,5 @@
 /**
- * Spark's RDD operators in front of the writers, inside one process. Start with {@link parallelize} or
+ * This module puts Spark's RDD operators in front of the writers, inside one process. Start with {@link parallelize} or
  * {@link textFile}.
  *
  * @module partfile/dataset

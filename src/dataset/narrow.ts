@@ -3,7 +3,7 @@ import { closing, DRY, type Cursor, type Dry } from './cursor.js';
 import type { Pair, Plan } from './plan.js';
 import { computedCursor, LentCursor, UserElements, type Elements } from './user-elements.js';
 
-// The operators that turn each partition into one partition.
+// Each of these operators turns one input partition into one output partition.
 
 type Wrap<T, U> = (input: Cursor<T>, site: Site, index: number) => Cursor<U>;
 

@@ -9,14 +9,14 @@ import { Refusal } from './blame.js';
 import type { Saving } from './saves.js';
 import { ValueReader, writeValue } from './values/encoding.js';
 
-// A SequenceFile of NullWritable and BytesWritable, with one encoded value in each record. Every version that was
-// ever written must stay readable.
+// An object file is a SequenceFile of NullWritable and BytesWritable, with one encoded value in each record. Every
+// version that was ever written must stay readable.
 
 const VERSION_NOTE = 'partfile.objects.version';
 const VERSION = '1';
 const LENGTH_SIZE = 4;
 
-/** How an object file is written: as any SequenceFile, except that the types are fixed and no field is left out. */
+/** An object file takes the options of a SequenceFile, except that the types are fixed and no field is left out. */
 export type ObjectFileOptions<T> = Omit<
   SequenceFileOptions<'null', Writable<T>>,
   'keyType' | 'valueType' | 'partitionBy'
@@ -26,7 +26,7 @@ export const OBJECT_OPTION_NAMES: readonly string[] = SEQUENCE_OPTION_NAMES.filt
   (name) => !['keyType', 'valueType', 'partitionBy'].includes(name),
 );
 
-/** Encoding in the Writable lets the path hooks see the elements themselves. */
+/** The Writable does the encoding, so that the path hooks see the elements themselves and not their bytes. */
 function objectWritable(): Writable<unknown> {
   const encoded = new ByteBuffer();
   return {
@@ -79,7 +79,7 @@ function decode(reader: ValueReader, bytes: Buffer, start: number, end: number):
   throw new PartfileError('CORRUPT_DATA', 'a stored value has a false length', { remedy: 'Write the data again.' });
 }
 
-/** The elements of an object file, many at a time. Closes the file. */
+/** Yields the elements of an object file in batches, and then closes the file. */
 export async function* readObjects(file: OpenSequence, path: string): AsyncGenerator<unknown[]> {
   try {
     checkVersion(file.header.metadata[VERSION_NOTE], path);

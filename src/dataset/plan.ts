@@ -9,7 +9,7 @@ export interface Origin {
 /** The rule that says which partition holds a key. */
 export interface Placement {
   readonly count: number;
-  /** Placements with one rule and one count agree on every key. */
+  /** Identifies the rule. Two placements with the same rule and count agree on every key. */
   readonly rule: unknown;
   partitionOf(key: unknown): number;
 }
@@ -19,7 +19,7 @@ export interface Partitions<T> {
   readonly count: number;
   /** For pairs, the rule by which their keys are known to be spread. */
   readonly placement?: Placement;
-  /** Acquires nothing until the cursor is first refilled. */
+  /** Returns a cursor over one partition, which acquires nothing until it is first refilled. */
   cursor(index: number, origin: Origin): Cursor<T>;
 }
 

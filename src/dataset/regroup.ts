@@ -4,9 +4,9 @@ import { newOrigin, type Plan } from './plan.js';
 import { isSamePlacement } from './shuffle/placement.js';
 import { snapshot } from './values/copy.js';
 
-// The operators that put whole partitions together, without a shuffle.
+// These operators put whole partitions together, without a shuffle.
 
-/** Where the slice `index` of `slices` starts among `length` things, as Spark cuts them. */
+/** Gives the start of slice `index` when `length` things are cut into `slices` slices, as Spark cuts them. */
 export function sliceStart(index: number, length: number, slices: number): number {
   return Math.floor((index * length) / slices);
 }
@@ -57,7 +57,7 @@ export function coalesce<T>(parent: Plan<T>, wanted: number): Plan<T> {
   };
 }
 
-/** As in Spark, datasets whose keys are spread by one rule are joined partition by partition. */
+/** Concatenates datasets. As in Spark, those whose keys are spread by one rule are joined partition by partition. */
 export function union<T>(parents: readonly Plan<T>[]): Plan<T> {
   return async (run) => {
     const inputs = (await run.openAll(parents)).filter((input) => input.count > 0);
@@ -94,7 +94,7 @@ class ZipCursor<T, U> implements Cursor<[T, U]> {
   }
 
   next(): [T, U] | Dry {
-    // Both sides may come from one function that reuses its result.
+    // The left element is copied, because both sides may come from one function that reuses its result.
     const left = this.#unmatched === DRY ? snapshot(this.#left.next()) : this.#unmatched;
     if (left === DRY) return DRY;
     const right = this.#nextRight();

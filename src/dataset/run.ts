@@ -9,9 +9,9 @@ import { Workspace } from './shuffle/workspace.js';
 
 /** What every action takes. */
 export interface ActionOptions {
-  /** The bytes that all shuffles, sorts and joins of the action share. 128 MiB by default. */
+  /** The bytes that all shuffles, sorts and joins of the action share. The default is 128 MiB. */
   memoryBudget?: number;
-  /** Where the rest waits. The system's temporary directory by default. */
+  /** The directory for what exceeds the budget. The default is the system's temporary directory. */
   spillDirectory?: string;
   /** Cancels the action. */
   signal?: AbortSignal;
@@ -25,7 +25,7 @@ const [SHORTEST_STRIDE, LONGEST_STRIDE] = [8, 2048];
 /** Opens something, such as the partitions of a plan, for one run. */
 type Opener<P> = (run: Run) => Promise<P>;
 
-/** One action under way. */
+/** A run holds the state of one action while it is under way. */
 export class Run {
   /** How many more elements may be produced before `breathe` is due. A producer that finds none left runs dry. */
   fuel: number = 0;
@@ -48,7 +48,7 @@ export class Run {
     this.signal?.addEventListener('abort', this.#onAbort);
   }
 
-  /** A plan that is used twice is opened once, so its shuffle runs once. */
+  /** Opens a plan for this run. A plan that is used twice is opened once, so its shuffle runs once. */
   open<P>(plan: Opener<P>): Promise<P> {
     let opening = this.#opened.get(plan);
     if (opening === undefined) this.#opened.set(plan, (opening = Promise.resolve(this).then(plan)));
@@ -62,8 +62,8 @@ export class Run {
   }
 
   /**
-   * Queues the writing of a shuffle, and returns the function that asks for its outcome. Shuffles run on demand, one at a
-   * time and in the order of their queueing, so each finds its inputs written and has the workspace to itself.
+   * Queues the writing of a shuffle, and returns the function that asks for its outcome. Shuffles run on demand, one at
+   * a time and in the order of their queueing, so each finds its inputs written and has the workspace to itself.
    */
   queueShuffle<R>(write: () => Promise<R>): () => Promise<R> {
     const previous = this.#lastShuffle;
@@ -76,7 +76,7 @@ export class Run {
     if (this.#isClosed) throw new PartfileError('CLOSED', 'the action has ended');
   }
 
-  /** Notices cancellation, gives the event loop a turn if one is due, and refuels: less so after slow elements. */
+  /** Checks for cancellation, lets the event loop turn if that is due, and renews `fuel`. Slow elements get less. */
   breathe(): void | Promise<void> {
     this.check();
     const now = elapsed();
@@ -89,7 +89,7 @@ export class Run {
     if (isSliceOver()) return this.#rest();
   }
 
-  /** A user's promise may never settle, so cancellation does not wait for it. */
+  /** Waits for a promise, but rejects at once on cancellation, because a user's promise may never settle. */
   unlessAborted<R>(promise: R | PromiseLike<R>): R | PromiseLike<R> {
     if (this.signal === undefined) return promise;
     return new Promise<R>((resolve, reject) => {

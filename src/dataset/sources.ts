@@ -19,7 +19,7 @@ export function parallelize<T extends AnyElement>(elements: Iterable<T> & object
     throw wrongArgument('parallelize', elements, 'Give an array or another iterable. For a stream, use defineDataset.');
   }
   const count = aPartitionCount('parallelize', partitions);
-  // A failure is kept too: a generator that has thrown would pass for an empty one the next time.
+  // A failure is remembered too, because a generator that has thrown would pass for an empty one the next time.
   let reading: Promise<T[]> | undefined;
   const read = async (): Promise<T[]> => {
     try {
@@ -44,11 +44,11 @@ export function parallelize<T extends AnyElement>(elements: Iterable<T> & object
 
 /** A dataset of your own. `P` describes one partition: a page, a range of ids, a file. */
 export interface DatasetDefinition<P, T> {
-  /** What errors call the dataset. `defineDataset` by default. */
+  /** The name that errors use for the dataset. The default is `defineDataset`. */
   name?: string;
   /** The partitions, or a function that lists them anew for each action. */
   partitions: readonly P[] | (() => readonly P[] | PromiseLike<readonly P[]>);
-  /** The elements of one partition, from the start each time that it is called. `signal` is the action's. */
+  /** Gives the elements of one partition, from the start each time that it is called. `signal` is the action's. */
   compute(partition: P, context: { index: number; signal: AbortSignal | undefined }): Elements<T>;
   /** The partition's name for `{input}`, the path hooks and errors. */
   inputFile?(partition: P): string | undefined;

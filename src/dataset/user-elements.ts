@@ -27,7 +27,7 @@ export class UserElements<T> implements Cursor<T> {
     this.#run = site.run;
   }
 
-  /** Throws errors that are yet to be blamed. */
+  /** Starts on a new result. The caller must pass anything that this throws to {@link Site.blame}. */
   start(result: Elements<T>): void {
     this.isActive = true;
     this.#index = 0;
@@ -98,7 +98,7 @@ export class UserElements<T> implements Cursor<T> {
   }
 }
 
-/** The elements that `compute` returns. It is called at the first refill. */
+/** Returns a cursor over the elements that `compute` returns. `compute` is called at the first refill. */
 export function computedCursor<T>(site: Site, compute: () => Elements<T>): Cursor<T> {
   const elements = new UserElements<T>(site);
   let isStarted = false;
@@ -163,7 +163,7 @@ export class LentCursor<T> {
   }
 }
 
-/** A stream that fails before it is read would end the process. It keeps the error, which reading then throws. */
+/** Keeps a stream that fails before it is read from ending the process. Reading it later still throws the error. */
 function guarded<R>(result: R): R {
   if (result instanceof Readable) result.on('error', () => {});
   return result;

@@ -12,11 +12,11 @@ import { ShuffleOutput, type Assembler, type ShuffleRecord } from './shuffle/shu
 import { ShuffleWriter, type KeyOrder } from './shuffle/shuffle-writer.js';
 import { storedCopy } from './values/copy.js';
 
-// The operators that shuffle: each says which records it writes, and how they become elements again.
+// These operators shuffle. Each says which records it writes, and how they become elements again.
 
 type Count = number | undefined;
 
-/** The tags of the two sides. The right one is written first, so its records lead those of each key. */
+/** The tags of the two sides of a join. The right side is written first, so its records come first for each key. */
 const [LEFT, RIGHT] = [0, 1];
 /** The tag of a sorted element that is its own key, and is not stored twice. */
 const SAME_AS_KEY = 1;
@@ -71,7 +71,7 @@ export function partitionBy<P extends Pair>(parent: Plan<P>, placement: Placemen
   };
 }
 
-/** The pairs are set aside while their keys are sampled, so the input is read once and its order is kept. */
+/** Partitions by range. The pairs are set aside while their keys are sampled, so the input is read once, in order. */
 export function partitionByRange<P extends Pair>(parent: Plan<P>, count: number): Plan<P> {
   return async (run) => {
     const input = await run.open(parent);
@@ -114,7 +114,7 @@ export interface Sorting {
   readonly count: Count;
 }
 
-/** The ranges, and so the number of partitions, are known only when all keys have been seen. */
+/** Sorts the input at once, because the number of partitions is known only when all keys have been seen. */
 async function sort<T, U>(
   run: Run,
   input: Partitions<T>,
@@ -177,7 +177,9 @@ export function reduction<V>(reducer: (a: V, b: V) => V): Aggregation<V, V> {
   return { start: (value) => value, add, merge: add };
 }
 
-/** `zero` must be a stored copy. Each key of each input partition starts from its own copy of it. */
+/**
+ * Makes an aggregation in which each key of each input partition starts from a copy of `zero`, a stored copy itself.
+ */
 export function aggregation<V, U>(
   zero: U,
   add: (total: U, value: V) => U,
@@ -190,7 +192,7 @@ export function aggregation<V, U>(
   };
 }
 
-/** For each key, the key and an array of values for each of `sides` tags. */
+/** Gathers the values of each key into one array for each side, and hands them to `finish`. */
 function groups<T>(sides: number, finish: (key: unknown, values: unknown[][]) => T): Assembler<T> {
   let key: unknown;
   let values: unknown[][] = [];
@@ -247,7 +249,7 @@ export function cogroup<K, V, W>(left: Plan<Pair<K, V>>, right: Plan<Pair<K, W>>
   };
 }
 
-/** Only the right side of one key is held in memory. Every result has its own copy of the key and both values. */
+/** Joins by key, holding only the right side of one key in memory. Each result has its own copy of key and values. */
 export function join<K, V, W>(left: Plan<Pair<K, V>>, right: Plan<Pair<K, W>>, count: Count): Plan<[K, [V, W]]> {
   function* matches(key: K, value: V, others: readonly W[]): Generator<[K, [V, W]]> {
     for (const other of others) yield [storedCopy(key), [storedCopy(value), storedCopy(other)]];
@@ -276,7 +278,7 @@ function asKeys<T>(parent: Plan<T>, operator: string): Plan<Pair<T, null>> {
   return map(parent, (element) => [element, null], operator);
 }
 
-/** Spark leaves pairs in the partition of their key when it can. This places a whole pair so. */
+/** Places a whole pair by its key, because Spark leaves pairs in the partition of their key when it can. */
 function byKeyOfPair(placement: Placement): Placement {
   const partitionOf = (pair: unknown): number => placement.partitionOf(asPair(pair as Pair)[0]);
   return { count: placement.count, rule: partitionOf, partitionOf };
@@ -296,7 +298,7 @@ export function distinct<T>(parent: Plan<T>, count: Count): Plan<T> {
   };
 }
 
-/** The left elements that the right side has, once each; or all of those that it has not. */
+/** With `keepsCommon`, passes each left element that the right side has, once. Otherwise it passes all the others. */
 function sieve<T>(keepsCommon: boolean): Assembler<T> {
   let isPassing = false;
   return {

@@ -1,4 +1,4 @@
-// The failures that every file system shares, so that all of them use the same codes and words.
+// Every file system raises these errors, so that all of them use the same codes and words.
 import { PartfileError } from '../base/errors.js';
 
 export function notFound(path: string, cause?: unknown): PartfileError {

@@ -9,9 +9,9 @@ export interface FileStatus {
 
 /** Who may do what with a file. */
 export interface Permissions {
-  /** The bits of `chmod`. */
+  /** The permission bits, as `chmod` takes them. */
   readonly mode: number;
-  /** A name or a number, as the file system knows it. */
+  /** The owner's name or number, as the file system knows it. */
   readonly owner: string;
   readonly group: string;
 }
@@ -26,7 +26,7 @@ export interface DirectoryEntry {
 export interface WritableFile {
   /** Appends all of `bytes`, which the caller may reuse once the promise has settled. */
   write(bytes: Uint8Array): Promise<void>;
-  /** Makes the whole file survive a power cut, with what earlier handles wrote to it. */
+  /** Makes the whole file survive a power cut, including what earlier handles wrote to it. */
   sync(): Promise<void>;
   /** Releases the handle, even if it rejects. Closing again does nothing. */
   close(): Promise<void>;
@@ -37,7 +37,7 @@ export interface WritableFile {
  * `ALREADY_EXISTS` where that is the cause.
  */
 export interface FileSystem {
-  /** What messages call it, such as `local`. Never holds a credential. */
+  /** The name that messages use, such as `local`. It must never hold a credential. */
   readonly name: string;
   /** Creates a file in an existing directory. Of several callers with one path, exactly one succeeds. */
   create(path: string): Promise<WritableFile>;
@@ -49,7 +49,7 @@ export interface FileSystem {
   stat(path: string): Promise<FileStatus | undefined>;
   /** The entries of a directory, in any order. */
   list(path: string): Promise<DirectoryEntry[]>;
-  /** Creates a directory and its missing parents. One that exists is no error. */
+  /** Creates a directory and its missing parents. It is no error if the directory exists. */
   makeDirectory(path: string): Promise<void>;
   /** Moves a file or a directory in one atomic step, into an existing directory. A file replaces a file. */
   rename(from: string, to: string): Promise<void>;
@@ -63,20 +63,20 @@ export interface FileSystem {
    * beyond the file, stops at the file's end. Where this method is absent, the bytes before `start` are read and dropped.
    */
   readRange?(path: string, start: number, end?: number): AsyncIterable<Uint8Array>;
-  /** Makes the names in a directory survive a power cut. Absent where they always do. */
+  /** Makes the names in a directory survive a power cut. It is absent where they always do. */
   syncDirectory?(path: string): Promise<void>;
   /** Cuts a file back to `size` bytes. Without it, a failed append to a user's file cannot be undone. */
   truncate?(path: string, size: number): Promise<void>;
-  /** `path` with every link in it resolved. Absent where there are no links. */
+  /** Resolves every link in `path`. It is absent where there are no links. */
   realPath?(path: string): Promise<string>;
-  /** The permissions of a file, or undefined if it is missing. Absent where files have none. */
+  /** Gives the permissions of a file, or undefined if it is missing. It is absent where files have none. */
   permissionsOf?(path: string): Promise<Permissions | undefined>;
   /** Gives a file these permissions. An owner or a group that the caller may not set stays as it is. */
   setPermissions?(path: string, permissions: Permissions): Promise<void>;
   /**
-   * Present on an object store, where data files are staged and published through it. There `append` is
-   * `UNSUPPORTED`, `rename` is a copy and a removal that serves only for small files, a created file appears when it
-   * is closed (so `ALREADY_EXISTS` may come from `close`), and a directory exists only while it holds a file.
+   * An object store has this member, and jobs write and publish their data files through it. On such a store `append`
+   * is `UNSUPPORTED`, and `rename` is a copy and a removal that serves only for small files. A created file appears
+   * when it is closed, so `ALREADY_EXISTS` may come from `close`. A directory exists only while it holds a file.
    */
   readonly uploads?: Uploads;
 }
@@ -84,8 +84,8 @@ export interface FileSystem {
 /** Writes files that stay invisible until they are completed, possibly by another process. */
 export interface Uploads {
   /**
-   * Starts a file that will stand at `path`. Nearly free: any number may be under way.
-   * `journal` is a directory of the caller's, in which the store notes what `abortAll` must undo.
+   * Starts a file that will stand at `path`. This must cost next to nothing, as any number may be under way. `journal`
+   * is a directory of the caller's, in which the store notes what `abortAll` must undo.
    */
   begin(path: string, journal: string): Upload;
   /** Makes a sealed upload visible at once, in place of any file at `path`. Doing it again is harmless. */
@@ -100,6 +100,6 @@ export interface Upload {
   write(bytes: Uint8Array): Promise<void>;
   /** Stores the rest durably, and returns the ticket that `complete` takes. */
   seal(): Promise<string>;
-  /** Discards the upload. Never rejects. */
+  /** Discards the upload. It never rejects. */
   abort(): Promise<void>;
 }

@@ -4,7 +4,7 @@ import { checkRange, chunksWithin } from './byte-range.js';
 import { fromSystemError, systemCodeOf } from './system-errors.js';
 
 const CHUNK_SIZE = 1 << 20;
-/** Enough to see the end of a file, and to learn that one has grown. */
+/** The smallest read. It is enough to see the end of a file, or to learn that the file has grown. */
 const PROBE_SIZE = 1 << 10;
 const DEVICE_CHUNK_SIZE = 1 << 16;
 
@@ -51,7 +51,7 @@ async function openChunks(path: string, start?: number, end?: number): Promise<A
   }
 }
 
-/** A socket polls. A plain read of a quiet pipe would hold a pool thread, and with it the exit of the process. */
+/** Reads a pipe through a socket. A plain read of a quiet pipe would block a thread, and so keep the process alive. */
 async function pipeChunks(fd: number): Promise<AsyncIterable<Uint8Array>> {
   const { Socket } = await import('node:net');
   const options = { fd, readable: true, writable: false, readableHighWaterMark: CHUNK_SIZE };
@@ -88,7 +88,7 @@ async function* fileChunks(
   }
 }
 
-/** How much to ask for. `expected` is negative once a file has proved longer than its size said. */
+/** Chooses how many bytes to ask for. `expected` is negative once a file has proved longer than its stated size. */
 function sizeFor(expected: number): number {
   return expected < 0 ? CHUNK_SIZE : Math.min(Math.max(expected, PROBE_SIZE), CHUNK_SIZE);
 }
@@ -98,7 +98,7 @@ function readChunk(fd: number, size: number, position: number | null): Promise<B
   return new Promise((resolve, reject) => {
     fs.read(fd, buffer, 0, size, position, (error, length) => {
       if (error) reject(error);
-      // A copy, so that a few bytes do not keep a large buffer alive.
+      // A short chunk is copied, so that a few bytes do not keep a large buffer alive.
       else resolve(length < size / 2 ? Buffer.from(buffer.subarray(0, length)) : buffer.subarray(0, length));
     });
   });

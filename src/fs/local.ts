@@ -1,4 +1,5 @@
-// Plain descriptors and callbacks: a FileHandle costs several times as much, and a job may create 100,000 files.
+// This module uses plain descriptors and callbacks. A FileHandle costs several times as much, and a job may create
+// 100,000 files.
 import fs from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { hasCode } from '../base/errors.js';
@@ -12,9 +13,9 @@ import { fromSystemError, systemCodeOf } from './system-errors.js';
 const LONGEST_WRITE = 1 << 30;
 const REMOVAL_WIDTH = 16;
 const ABSENT: readonly string[] = ['ENOENT', 'ENOTDIR'];
-/** How systems say that they cannot sync a directory or a device. */
+/** With these codes, systems say that they cannot sync a directory or a device. */
 const CANNOT_SYNC: readonly string[] = ['EINVAL', 'ENOTSUP', 'ENOSYS'];
-/** How systems say that the caller may not give a file away, or that the disk has no permissions. */
+/** With these codes, systems say that the caller may not give a file away, or that the disk has no permissions. */
 const CANNOT_PERMIT: readonly string[] = ['EPERM', ...CANNOT_SYNC];
 
 /** Runs one call of `node:fs`. An error whose code is `tolerated` gives undefined. */
@@ -45,7 +46,7 @@ function typeOf(entry: fs.Stats | fs.Dirent): FileStatus['type'] {
 function removeOne(path: string): Promise<void> {
   const remove = (done: (error: Error | null) => void): void =>
     fs.unlink(path, (error) => {
-      // For a directory, Linux says EISDIR and the others EPERM.
+      // For a directory, Linux reports EISDIR and other systems report EPERM.
       if (error?.code !== 'EISDIR' && error?.code !== 'EPERM') return done(error);
       fs.rmdir(path, (second) => done(second?.code === 'ENOTDIR' ? error : second));
     });
@@ -69,7 +70,7 @@ async function removeTree(path: string, width: number = REMOVAL_WIDTH): Promise<
   await call('remove it', path, removeRest, ABSENT);
 }
 
-/** A path of the platform, with `/` as its separator. */
+/** Rewrites a path of this platform to use `/` as its separator. */
 export function withForwardSlashes(path: string): string {
   return sep === '/' ? path : path.replaceAll(sep, '/');
 }
@@ -103,7 +104,7 @@ class LocalFile implements WritableFile {
     return call('close the file', this.#path, (done) => fs.close(fd, done));
   }
 
-  /** The number of a closed descriptor may already belong to another file. */
+  /** Refuses a closed file, because the number of its descriptor may already belong to another file. */
   #descriptor(): number {
     if (this.#fd === undefined) throw fileClosed(this.#path);
     return this.#fd;
@@ -119,7 +120,7 @@ class LocalFile implements WritableFile {
  * ```
  */
 export class LocalFileSystem implements FileSystem {
-  /** What messages call it. */
+  /** The name that messages use. */
   readonly name: string = 'local';
 
   /** Creates a file that does not exist yet. */
@@ -168,7 +169,7 @@ export class LocalFileSystem implements FileSystem {
       );
     } catch (failure) {
       if (!hasCode(failure, 'NOT_FOUND') || dirname(path) === path) throw failure;
-      // With `recursive`, Node reports a full or read-only disk as a missing file. One step at a time, it does not.
+      // With `recursive`, Node reports a full or read-only disk as a missing file. Single steps give the true error.
       await this.makeDirectory(dirname(path));
       await call(verb, path, (done) => fs.mkdir(path, (error) => done(error?.code === 'EEXIST' ? failure : error)));
     }
@@ -179,7 +180,7 @@ export class LocalFileSystem implements FileSystem {
     return new Promise((resolve, reject) => {
       fs.rename(from, to, (error) => {
         if (!error) return resolve();
-        // The system does not say which of the two paths is at fault.
+        // The system does not say which of the two paths is at fault, so the source is looked at to find out.
         fs.lstat(from, (sourceError) => reject(fromSystemError(error, 'rename the file', sourceError ? from : to)));
       });
     });
@@ -218,7 +219,7 @@ export class LocalFileSystem implements FileSystem {
     await call(verb, path, (done) => fs.chmod(path, mode, done), CANNOT_PERMIT);
   }
 
-  /** `path` with every link in it resolved. */
+  /** Resolves every link in `path`. */
   async realPath(path: string): Promise<string> {
     return withForwardSlashes(await call<string>('resolve the path', path, (done) => fs.realpath.native(path, done)));
   }

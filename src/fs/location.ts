@@ -9,9 +9,9 @@ import { invalidUrl, parseLocationUrl, type LocationUrl } from './url.js';
 export interface Location {
   /** The file system that holds it. */
   readonly fs: FileSystem;
-  /** Absolute, separated by `/`, with no `/` at its end. */
+  /** The absolute path, separated by `/` and with no `/` at its end. */
   readonly path: string;
-  /** What messages call it: as the user gave it, less any credentials. */
+  /** The name that messages use. It is what the user gave, without any credentials. */
   readonly display: string;
 }
 
@@ -31,7 +31,7 @@ const REMOTE: ReadonlyMap<string, (url: LocationUrl) => Promise<FileSystem>> = n
 /**
  * Finds the file system and the path that a plain path or a URL names. The schemes are `file`, `webhdfs`, `swebhdfs`,
  * `s3` and `s3a`. In a string the path is text, as it is to Hadoop: `%3A`, `+`, `#` and spaces stand for themselves.
- * With `fileSystem`, the path is one of that file system. Makes no request.
+ * With `fileSystem`, the path is one of that file system. It makes no request.
  *
  * @example
  * ```ts
@@ -78,7 +78,7 @@ function checkArguments(pathOrUrl: unknown, fileSystem: FileSystem | undefined):
 }
 
 function plainLocation(fs: FileSystem, path: string, display: string): Location {
-  // By name, so that a wrapper round the local file system keeps the working directory too.
+  // The name is compared too, so that a wrapper around the local file system also uses the working directory.
   const isLocal = fs instanceof LocalFileSystem || fs.name === LOCAL.name;
   return { fs, path: isLocal ? withForwardSlashes(resolve(path)) : normalizePath(path), display };
 }

@@ -54,7 +54,7 @@ function handleOf(file: MemoryFile, path: string): WritableFile {
  * ```
  */
 export class MemoryFileSystem implements FileSystem {
-  /** What messages call it. */
+  /** The name that messages use. */
   readonly name: string = 'memory';
   readonly #root: MemoryDirectory = newDirectory();
 
@@ -71,7 +71,7 @@ export class MemoryFileSystem implements FileSystem {
     children.set(name, contents.length === 0 ? newFile() : newFile(Buffer.from(contents)));
   }
 
-  /** Every file below `directory`, as sorted paths relative to it. Empty if there is no such directory. */
+  /** Lists every file below `directory`, as sorted paths relative to it. A missing directory has none. */
   files(directory: string = '/'): string[] {
     const below = (node: MemoryFile | MemoryDirectory, path: string): string[] =>
       node.type === 'file' ? [path] : [...node.children].flatMap(([name, child]) => below(child, joinPath(path, name)));

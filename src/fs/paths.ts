@@ -1,4 +1,4 @@
-// Paths of a FileSystem: separated by `/` on every platform, and never interpreted.
+// These functions work on the paths of a FileSystem, which are plain text separated by `/` on every platform.
 
 const SLASH = 0x2f;
 
@@ -43,7 +43,7 @@ export function segmentsOf(path: string): string[] {
   return segments;
 }
 
-/** `path` from the root, with no `.`, `..`, doubled or trailing `/`. */
+/** Makes `path` absolute, with no `.`, `..`, doubled or trailing `/`. */
 export function normalizePath(path: string): string {
   return `/${segmentsOf(path).join('/')}`;
 }

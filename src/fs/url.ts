@@ -3,22 +3,22 @@ import { PartfileError } from '../base/errors.js';
 
 /** The parts of the URL of a location. */
 export interface LocationUrl {
-  /** In lower case, without the colon. */
+  /** The scheme, in lower case and without the colon. */
   readonly scheme: string;
   /** What stands before an `@`, if anything does. */
   readonly userInfo: string | undefined;
-  /** With the port, if one is given. */
+  /** The host, with the port if one is given. */
   readonly host: string;
-  /** As text: nothing in it is an escape. */
+  /** The path as plain text, in which nothing is an escape. */
   readonly path: string;
   readonly parameters: ReadonlyMap<string, string>;
   /** The URL without the user and the parameters. */
   readonly display: string;
 }
 
-// A scheme of one letter is a drive. Hadoop prints `file:/tmp` and `hdfs:/tmp` with one slash.
+// A scheme needs two letters, as one letter is a drive. Hadoop prints `file:/tmp` and `hdfs:/tmp` with one slash.
 const SCHEME = /^(?:([a-z][a-z\d+.-]+):\/\/([^/]*)|(file|s?webhdfs|hdfs|s3[an]?):(?=\/))/i;
-// Any other `?` is a character of the path, or a wildcard.
+// A query starts with `?name=`. Any other `?` is a character of the path, or a wildcard.
 const QUERY = /\?(?=[\w.-]+=)/;
 const HOST = /^(?:[\p{L}\p{N}_.-]*|\[[\da-f:.]+\])(?::\d{1,5})?$/iu;
 
@@ -52,7 +52,7 @@ export function parseLocationUrl(location: string | URL): LocationUrl | undefine
   };
 }
 
-/** Unlike `URLSearchParams`, keeps a `+`, which a token in base 64 may hold. */
+/** Parses a query. Unlike `URLSearchParams`, it keeps a `+`, which a token in base 64 may hold. */
 function parseQuery(query: string): Map<string, string> {
   const pairs = query.split('&').filter(Boolean);
   return new Map(pairs.map((pair) => [/^[^=]*(?==)/.exec(pair)?.[0] ?? '', decode(pair.slice(pair.indexOf('=') + 1))]));

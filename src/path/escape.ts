@@ -11,12 +11,12 @@ export const COPYING_SUFFIX: string = '._COPYING_';
 const VISIBLE_NULL_MARKER = `%5F${NULL_MARKER.slice(1)}`;
 const MARKER_AS_TEXT = `%5F%5F${NULL_MARKER.slice(2)}`;
 
-// Hive's set, plus NUL and lone surrogates, which no file name can hold. Under the `u` flag a whole pair does not match.
+// This is Hive's set, plus NUL and lone surrogates, which no file name can hold. The `u` flag lets whole pairs pass.
 // eslint-disable-next-line no-control-regex
 const UNSAFE = /[\x00-\x1f"#%'*/:=?\\\x7f{[\]^\ud800-\udfff]/u;
 const EVERY_UNSAFE = new RegExp(UNSAFE, 'gu');
 const EVERY_ESCAPE = /((?:%[0-9A-Fa-f]{2})+)|%u(D[89A-F][0-9A-F]{2})/g;
-/** No writer has a reason to spell such a directory in another way. */
+/** Matches a partition so plain that no writer has a reason to spell it in another way. */
 const PLAIN_PARTITION = /^[A-Za-z0-9][\w.-]*=[A-Za-z0-9-][\w.-]*$/;
 
 export type PathValue = string | number | bigint | boolean | null | undefined;
@@ -26,7 +26,7 @@ function escapeCharacter(character: string): string {
   return hex.length > 2 ? `%u${hex}` : `%${hex.padStart(2, '0')}`;
 }
 
-/** Hive's escaping of single characters, with no regard to where in a name they stand. */
+/** Escapes single characters as Hive does, with no regard to where in a name they stand. */
 export function escapeCharacters(text: string): string {
   return UNSAFE.test(text) ? text.replace(EVERY_UNSAFE, escapeCharacter) : text;
 }
@@ -82,12 +82,12 @@ export function escapePathSegment(value: string | number | bigint | boolean | nu
   return escapeHiddenStart(escapeWithinSegment(value));
 }
 
-/** The text that a segment was made from, or null for the null marker. A `%` that begins no escape stays. */
+/** Restores the text that a segment was made from, or null for the null marker. A `%` that begins no escape stays. */
 export function unescapePathSegment(segment: string): string | null {
   return segment === NULL_MARKER || segment === VISIBLE_NULL_MARKER ? null : unescapeCharacters(segment);
 }
 
-/** The directory `name=value` as Spark writes it, but escaped further where Spark's would be skipped or read as null. */
+/** Names the directory `name=value` as Spark does, but escapes more where Spark's would be skipped or read as null. */
 export function hivePartition(name: string, value: PathValue): string {
   if (name === '') {
     throw new PartfileError('INVALID_OPTION', 'a partition column has an empty name', {
@@ -111,7 +111,7 @@ export function hasOtherSpellings(segment: string): boolean {
   return segment.indexOf('=') > 0 && !PLAIN_PARTITION.test(segment);
 }
 
-/** A path with its `name=value` directories as partfile spells them, so that equal partitions compare as equal. */
+/** Respells the `name=value` directories of a path as partfile would, so that equal partitions compare as equal. */
 export function inOwnSpelling(path: string): string {
   const respelt = (segment: string): string =>
     hasOtherSpellings(segment) ? hivePartition(...parseHivePartition(segment)!) : segment;

@@ -29,7 +29,7 @@ function numberHash(value: number): number {
   return bits.getInt32(0) ^ bits.getInt32(4);
 }
 
-/** As a Long where it fits, else as a BigInteger. */
+/** Hashes a bigint as a Long where it fits, and otherwise as a BigInteger. */
 function bigintHash(value: bigint): number {
   if (BigInt.asIntN(64, value) === value) return Number(BigInt.asIntN(32, value ^ (value >> 32n)));
   let hash = 0;
@@ -39,7 +39,7 @@ function bigintHash(value: bigint): number {
   return value < 0n ? -hash | 0 : hash;
 }
 
-/** Scala's `##`, under which equal numbers of different types hash alike: each as the narrowest type that holds it. */
+/** Computes Scala's `##`, which hashes each number as the narrowest type that holds it, so equal numbers hash alike. */
 function elementHash(element: unknown): number {
   if (typeof element === 'bigint' && BigInt.asIntN(32, element) === element) return Number(element);
   if (typeof element === 'number' && !isLong(element) && Math.fround(element) === element) {
@@ -68,7 +68,7 @@ export function murmurFinish(hash: number, length: number): number {
 
 const tupleSeeds: number[] = [];
 
-/** MurmurHash3 over the class name and the elements, as Scala 2.13 hashes a tuple. No elements make `()`. */
+/** Hashes a tuple as Scala 2.13 does, by MurmurHash3 over its class name and elements. An empty array is `()`. */
 function tupleHash(elements: readonly unknown[]): number {
   const { length } = elements;
   if (length === 0) return 0;
@@ -89,7 +89,9 @@ export function javaHashCode(key: unknown): number {
   throw unhashableKey(key, 'an array of such values');
 }
 
-/** The error for a key that has no counterpart on the JVM. `alsoAllowed` ends the list of those that have. */
+/**
+ * The error for a key that has no counterpart on the JVM. `alsoAllowed` ends the list of keys that the remedy gives.
+ */
 export function unhashableKey(key: unknown, alsoAllowed: string): PartfileError {
   return new PartfileError('INVALID_RECORD', `${kindOf(key)} cannot be hashed as a key`, {
     remedy: `Key by a string, number, bigint, boolean, Date, null or ${alsoAllowed}, or give a partitioner of your own.`,

@@ -20,7 +20,7 @@ function bytesHash(bytes: Uint8Array): number {
   return hash;
 }
 
-/** The hash of the UTF-8 bytes, without making them. Java encodes a lone surrogate as `?`. */
+/** Hashes the UTF-8 bytes of a text without encoding it. Java encodes a lone surrogate as `?`. */
 function utf8Hash(text: string): number {
   let hash = 1;
   for (let i = 0; i < text.length; i++) {

@@ -67,7 +67,7 @@ function parseToken(token: string, startsName: boolean): Piece {
   return token[0] === '{' ? parsePlaceholder(token.slice(1, -1), startsName) : { kind: 'literal', text: token };
 }
 
-/** Something that a piece could come out as. */
+/** Gives an example of the text that a piece produces, so that the template's paths can be checked in advance. */
 function sampleOf(piece: Piece): string {
   if (piece.kind === 'literal') return piece.text;
   return 'pattern' in piece ? piece.pattern.format(0, 0) : 'x';

@@ -27,11 +27,11 @@ export interface PathTemplate {
   readonly usesInput: boolean;
   /** The literal text after the last placeholder. */
   readonly literalEnding: string;
-  /** The function from a record's values, in the order of {@link fields}, to its path. */
+  /** Returns the function that makes a path from a record's values, given in the order of {@link fields}. */
   bind(context: TemplateContext): (values: readonly unknown[]) => string;
   /**
-   * For a template whose only field is a time, the function from that field's UTF-8 bytes to the path. That function
-   * never throws: it returns undefined for whatever must go through {@link bind}.
+   * For a template whose only field is a time, this returns a function from that field's UTF-8 bytes to the path. That
+   * function never throws; it returns undefined for whatever must go through {@link bind}.
    */
   bindTimeBytes(
     context: TemplateContext,
@@ -116,7 +116,7 @@ class Template implements PathTemplate {
   }
 
   bind(context: TemplateContext): (values: readonly unknown[]) => string {
-    // Only a record needs the input, so a task that has neither does not fail.
+    // A missing input is reported only when a record needs its path, so a task without records does not fail.
     if (this.usesInput && context.input === undefined) return noInput;
     const renderers = this.runs(context).map((run) => this.bindRun(run));
     if (renderers.length === 1) return renderers[0];
@@ -138,7 +138,7 @@ class Template implements PathTemplate {
     };
   }
 
-  /** Cuts the template into runs, each of fixed text and either one text field or the uses of one time field. */
+  /** Cuts the template into runs. Each has fixed text and either one text field or adjacent uses of one time field. */
   private runs(context: TemplateContext): (string | FieldPiece)[][] {
     const runs: (string | FieldPiece)[][] = [[]];
     let previous: FieldPiece | undefined;
@@ -193,11 +193,11 @@ class Template implements PathTemplate {
     };
   }
 
-  /** The function from the wall time last read to the text of a whole run. */
+  /** Returns the function that renders a whole run for the wall time that was last read. */
   private timeShower(run: readonly (string | FieldPiece)[]): (wall: number) => string {
     const pieces = run as readonly (string | { pattern: TimePattern })[];
     const step = Math.min(...pieces.map((piece) => (typeof piece === 'string' ? Infinity : piece.pattern.step)));
-    // Many spans may look alike: the days of `%Y-%m`, say.
+    // Many spans give the same text, such as the days of one month under `%Y-%m`, and they should share one string.
     const intern = remember((text: string) => text);
     const format = (wall: number, offset: number): string =>
       intern(pieces.map((piece) => (typeof piece === 'string' ? piece : piece.pattern.format(wall, offset))).join(''));
@@ -212,7 +212,7 @@ class Template implements PathTemplate {
   }
 }
 
-/** A field's value as it stands in a path, before escaping. Refuses what has no text form. */
+/** Gives a field's value as it stands in a path, before escaping. It refuses a value that has no text form. */
 export function pathValueOf(value: unknown, times: TimeReader): PathValue {
   if (isPathValue(value)) return value;
   if (value instanceof Date) return sqlTimestamp(times.read(value));
@@ -221,7 +221,7 @@ export function pathValueOf(value: unknown, times: TimeReader): PathValue {
   });
 }
 
-/** A wall time as Spark spells a timestamp in a partition's name: `2026-07-28 10:05:03.25`. */
+/** Spells a wall time as Spark spells a timestamp in a partition's name, such as `2026-07-28 10:05:03.25`. */
 function sqlTimestamp(wall: number): string {
   return new Date(wall)
     .toISOString()
@@ -229,7 +229,7 @@ function sqlTimestamp(wall: number): string {
     .replace(/\.?0{0,3}Z$/, '');
 }
 
-/** Checks a template such as `{city}/{3:%Y-%m-%d}/{part}`. Throws INVALID_OPTION with the position of a fault. */
+/** Parses a template such as `{city}/{3:%Y-%m-%d}/{part}`. A fault is an INVALID_OPTION that gives its position. */
 export function parseTemplate(text: string, options: TimeOptions = {}): PathTemplate {
   return new Template(parsePieces(text), new TimeReader(options));
 }

@@ -9,7 +9,7 @@ const LONGEST_NAME_BYTES = 255;
 export interface PathFault {
   cause: string;
   remedy: string;
-  /** Set where escaping the values would not help. */
+  /** Whether the fault is a name's length, which escaping the values would not mend. */
   isTooLong?: boolean;
 }
 
@@ -40,7 +40,7 @@ function findNameFault(name: string): PathFault | undefined {
   return undefined;
 }
 
-/** Why a relative path cannot name a file of an output, if it cannot. */
+/** Finds the reason why a relative path cannot name a file of an output. Returns undefined for a valid path. */
 export function findPathFault(path: string): PathFault | undefined {
   if (path === '') return { cause: 'is empty', remedy: 'Return a file name.' };
   if (path[0] === '/') {

@@ -16,7 +16,7 @@ export interface FileSystemUnderTest {
 }
 
 const AWKWARD_NAMES = ['d=10%3A02', 'a+b', 'a b', '100%', '北京', '😀', 'a#b?c&d;e', `{'"},[*]`, '_x', '.x', 'a..b'];
-/** Windows has no such characters in a name. */
+/** Windows allows no `?`, `"` or `*` in a name. */
 const NAMES = process.platform === 'win32' ? AWKWARD_NAMES.filter((name) => !/[?"*]/.test(name)) : AWKWARD_NAMES;
 const DAY = 86_400_000;
 
@@ -53,7 +53,7 @@ class Sandbox {
     assert.deepEqual(names.sort(), [...expected].sort());
   }
 
-  /** A sealed upload's ticket, as another process would get it. */
+  /** Seals an upload, and returns its ticket as another process would get it. */
   async upload(uploads: Uploads, name: string, text: string, journal: string = 'journal'): Promise<string> {
     const upload = uploads.begin(this.at(name), this.at(journal));
     if (text !== '') await upload.write(Buffer.from(text));

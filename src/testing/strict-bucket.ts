@@ -11,7 +11,9 @@ interface PendingUpload {
 
 const prefixOf = (directory: string): string => (directory === '/' ? directory : `${directory}/`);
 
-/** An object store: flat keys, each durable at once, and uploads that are invisible until they are completed. */
+/**
+ * Imitates an object store, with flat keys that are durable at once and uploads that stay invisible until completed.
+ */
 export class StrictBucket implements Store {
   #objects = new Map<string, Contents>();
   #uploads = new Map<string, PendingUpload>();
@@ -107,7 +109,7 @@ export class StrictBucket implements Store {
     this.#uploads.delete(ticket);
   }
 
-  /** An upload whose note is gone cannot be found, and leaks. */
+  /** Aborts the uploads noted in a journal. As in a real store, one whose note is gone cannot be found and leaks. */
   abortUploads(journal: string): void {
     for (const note of this.files(journal)) this.#uploads.delete(note.slice(note.lastIndexOf('/') + 1));
   }

@@ -23,7 +23,7 @@ export interface FileSystemCall {
     | 'abort'
     | 'complete'
     | 'abortAll';
-  /** The path concerned; for `rename`, the old one. */
+  /** The path concerned, which for `rename` is the old one. */
   readonly path: string;
   /** For `rename`, the new path. */
   readonly to?: string;
@@ -37,13 +37,14 @@ export type CallSelector = number | FileSystemCall['method'] | ((call: FileSyste
 /** How a chosen call goes wrong. */
 export interface FaultOptions {
   /**
-   * Whether it has had no effect (`before`, the default), its whole effect (`after`), or part of it (`midway`): half of
-   * a write or of a recursive removal, or the copy of a rename on an object store. Other calls are atomic.
+   * Whether the call has had no effect (`before`, the default), its whole effect (`after`), or part of it (`midway`). A
+   * part is half of a write or of a recursive removal, or the copy of a rename on an object store. Other calls are
+   * atomic.
    */
   when?: 'before' | 'midway' | 'after';
-  /** How many of the chosen calls fail. One by default; `Infinity` for all. */
+  /** How many of the chosen calls fail. The default is one, and `Infinity` fails them all. */
   times?: number;
-  /** The code of the error. `IO_FAILED` by default. */
+  /** The code of the error. The default is `IO_FAILED`. */
   code?: ErrorCode;
 }
 
@@ -80,7 +81,7 @@ export class CallGate {
     this.#onCrash();
   }
 
-  /** The error for a broken rule. It is remembered too, since the caller may swallow it. */
+  /** Makes the error for a broken rule, and remembers it, since the caller may swallow it. */
   misuse(path: string, reason: string, code: ErrorCode = 'INVALID_OPTION'): PartfileError {
     if (!this.hasCrashed) this.misuses.push(`${path}: ${reason}`);
     return new PartfileError(code, `misuse of the file system: ${reason}`, { path });

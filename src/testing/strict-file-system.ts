@@ -11,7 +11,7 @@ import { StrictTree } from './strict-tree.js';
 
 /** What kind of store a {@link StrictFileSystem} imitates. */
 export interface StrictFileSystemOptions {
-  /** Takes names that differ only by case for one, as macOS and Windows do. */
+  /** Treats names that differ only by case as the same name, as macOS and Windows do. */
   foldCase?: boolean;
   /** Acts as S3 does: it has `uploads`, and cannot append, truncate or rename a directory. */
   objectStore?: boolean;
@@ -19,7 +19,7 @@ export interface StrictFileSystemOptions {
 
 /** What happened between a crash and the restart. */
 export interface RestartOptions {
-  /** The power failed too: bytes and names that were not synced are lost. */
+  /** Whether the power failed too, so that bytes and names that were not synced are lost. */
   powerCut?: boolean;
   /** With `powerCut`, a part of what was not synced survives, chosen by this number. */
   seed?: number;
@@ -49,13 +49,13 @@ function seededRandom(seed: number): () => number {
  * ```
  */
 export class StrictFileSystem implements FileSystem {
-  /** What messages call it. */
+  /** The name that messages use. */
   readonly name: string = 'strict';
-  /** Present with the option `objectStore`. */
+  /** The store's uploads, which are present with the option `objectStore`. */
   readonly uploads?: Uploads;
-  /** Makes the names in a directory survive a power cut. Absent on an object store. */
+  /** Makes the names in a directory survive a power cut. It is absent on an object store. */
   readonly syncDirectory?: (path: string) => Promise<void>;
-  /** Cuts a file back to `size` bytes. Absent on an object store. */
+  /** Cuts a file back to `size` bytes. It is absent on an object store. */
   readonly truncate?: (path: string, size: number) => Promise<void>;
   readonly #options: StrictFileSystemOptions;
   readonly #gate: CallGate = new CallGate(() => releaseClaimsOn(this));
@@ -144,7 +144,7 @@ export class StrictFileSystem implements FileSystem {
     this.#gate.crash();
   }
 
-  /** A new file system with what the next process would find. This one stays as it is, to be restarted again. */
+  /** Returns a new file system with what the next process would find. This one is unchanged, and can restart again. */
   restart({ powerCut = false, seed }: RestartOptions = {}): StrictFileSystem {
     const next = new StrictFileSystem(this.#options);
     const random = seed === undefined ? undefined : seededRandom(seed);
@@ -162,7 +162,7 @@ export class StrictFileSystem implements FileSystem {
     this.#store.put(normalizePath(path), Contents.of([Buffer.from(contents)]));
   }
 
-  /** Every file below `directory`, as sorted paths relative to it. Empty if there is no such directory. */
+  /** Lists every file below `directory`, as sorted paths relative to it. A missing directory has none. */
   files(directory: string = '/'): string[] {
     return this.#store.files(normalizePath(directory)).sort();
   }
@@ -258,7 +258,7 @@ export class StrictFileSystem implements FileSystem {
     return this.#gate.pass({ method, path: at }, (isPartial, call) => effect(at, isPartial, call));
   }
 
-  /** Real file systems disagree on what such paths mean. */
+  /** Refuses a path on whose meaning real file systems disagree. */
   #checked(path: string): string {
     if (!/^$|\0|\/\/|(?:^|\/)\.\.?(?:\/|$)/.test(path)) return normalizePath(path);
     throw this.#gate.misuse(path, 'the path is empty, or holds a NUL, "//", "." or ".."', 'INVALID_PATH');

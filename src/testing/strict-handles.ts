@@ -16,14 +16,14 @@ export class Handles {
     this.#gate = gate;
   }
 
-  /** Counts a handle until the result is called. */
+  /** Counts a handle as open until the returned function is called. */
   hold(path: string): () => void {
     const handle = { path };
     this.mostOpen = Math.max(this.mostOpen, this.open.add(handle).size);
     return () => this.open.delete(handle);
   }
 
-  /** `onClose` stores the file on an object store. */
+  /** Opens a file for writing. On an object store, `onClose` is what stores it. */
   file(path: string, contents: Contents, onClose?: () => void): WritableFile {
     const release = this.hold(path);
     const calls = new CallsInTurn(this.#gate, path);

@@ -5,7 +5,7 @@ export class Contents {
   chunks: Buffer[] = [];
   size: number = 0;
   modified: number = Date.now();
-  /** What a power cut leaves. */
+  /** The chunks that have been synced, and so survive a power cut. */
   synced: readonly Buffer[] = [];
 
   static of(chunks: readonly Buffer[]): Contents {
@@ -35,7 +35,7 @@ export class Contents {
     return Object.assign(new Contents(), this, { chunks: [...this.chunks] });
   }
 
-  /** With `random`, some of the unsynced bytes may survive, or come back as zeros. */
+  /** Returns what a power cut leaves. With `random`, some unsynced bytes may survive, or come back as zeros. */
   afterPowerCut(random?: () => number): Contents {
     let chunks = this.synced;
     if (random && random() < 0.5) {

@@ -11,7 +11,7 @@ interface Entry {
   readonly node: number;
 }
 
-/** Sets or, without `node`, clears one name in one directory. */
+/** An edit sets one name in one directory, or clears it if there is no `node`. */
 interface Edit {
   readonly directory: number;
   readonly name: string;
@@ -24,7 +24,7 @@ interface Change {
   readonly needs: readonly number[];
 }
 
-/** A disk. A change of names is durable once a directory that it touches has been synced. */
+/** Imitates a disk. A change of names is durable once a directory that it touches has been synced. */
 export class StrictTree implements Store {
   readonly #foldsCase: boolean;
   readonly #files = new Map<number, Contents>();
@@ -55,7 +55,7 @@ export class StrictTree implements Store {
   }
 
   list(path: string): DirectoryEntry[] {
-    // Newest first, so that nothing comes to rely on the order.
+    // The newest entry comes first, so that no caller comes to rely on the order of creation.
     return [...this.#entries(this.#directory(path)).values()]
       .map(({ name, node }): DirectoryEntry => ({ name, type: this.#files.has(node) ? 'file' : 'directory' }))
       .reverse();
@@ -108,7 +108,7 @@ export class StrictTree implements Store {
     const doomed = below(node);
     if (node !== ROOT) doomed.push({ directory: this.#directory(parentOf(path)), name: nameOf(path), node });
     for (const { directory, name, node: removed } of doomed.slice(0, isPartial ? doomed.length >> 1 : undefined)) {
-      // A directory can only go once it is empty.
+      // A directory can go only once it is empty, so its removal needs the earlier changes within it.
       this.#change([{ directory, name }], this.#changesByDirectory.get(removed));
     }
   }

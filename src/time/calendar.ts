@@ -12,7 +12,7 @@ export const WEEKDAY_NAMES: readonly string[] = 'Sunday Monday Tuesday Wednesday
 
 const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
 const DAYS_FROM_YEAR_1_TO_1970 = 719162;
-/** Neighbouring records often share their day. */
+/** The last day that was worked out is kept, because neighbouring records often share their day. */
 const last: Record<'year' | 'month' | 'day' | 'start', number> = { year: 0, month: 0, day: 0, start: NaN };
 
 /** The wall time at which a Gregorian day of the years 1 to 9999 begins, or NaN if there is no such day. */
@@ -36,7 +36,7 @@ function findStartOfDay(year: number, month: number, day: number): number {
   return (daysBeforeYear + daysIntoYear - DAYS_FROM_YEAR_1_TO_1970) * DAY;
 }
 
-/** The milliseconds since midnight, or NaN. `24:00:00` ends the day, and a leap second stays in its minute. */
+/** The milliseconds since midnight, or NaN if invalid. `24:00:00` ends the day; a leap second stays in its minute. */
 export function timeOfDay(hour: number, minute: number, second: number): number {
   if (hour === 24 && minute === 0 && second === 0) return DAY;
   if (!(hour < 24 && minute < 60 && second <= (minute === 59 ? 60 : 59))) return NaN;

@@ -7,7 +7,7 @@
 //
 // Twelve digits are a calendar time if they begin with 19 or 20 (as milliseconds they would all fall in 1976).
 // Where a second reading is plausible the value is refused: ten digits that also spell yyyyMMddHH, and twelve that
-// also spell yyMMddHHmmss. So are all other lengths: 18 digits, for one, may be nanoseconds or Windows ticks.
+// also spell yyMMddHHmmss. All other lengths are refused too: 18 digits may be nanoseconds or Windows ticks.
 import { fractionToMilliseconds, SECOND, startOfDay, timeOfDay } from './calendar.js';
 import { ambiguousTime, existing, invalidTime } from './errors.js';
 
@@ -76,7 +76,7 @@ export function readDigits(text: string, into: Reading): boolean {
     if (!(Number(fraction) > 0)) refuseSecondReading(digits);
   }
 
-  // Zero is the same instant in every unit.
+  // Zero is the same instant in every unit, so it needs no mark.
   if (isMarked || length === 9 || length === 10 || text === '0') {
     into.wall = digitsAt(digits, 0, length) * SECOND + fractionToMilliseconds(fraction);
   } else if (length === 12 || length === 13 || length === 16 || length === 19) {

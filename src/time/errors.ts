@@ -13,7 +13,7 @@ export function ambiguousTime(text: string, cause: string, remedy: string): Part
   return new PartfileError('AMBIGUOUS_INPUT', `${quote(text)} ${cause}`, { remedy });
 }
 
-/** Passes a wall time on, unless it is the NaN of a day or a time of day that does not exist. */
+/** Returns the wall time, or throws if it is the NaN that stands for a day or a time of day that does not exist. */
 export function existing(wall: number, text: string, remedy: string = 'Correct the value.'): number {
   if (Number.isNaN(wall)) throw invalidTime(text, 'names a day or a time of day that does not exist', remedy);
   return wall;

@@ -1,4 +1,4 @@
-// The spellings that machines write most, read from UTF-8 bytes with no allocation.
+// This module reads the spellings that machines write most, straight from UTF-8 bytes and with no allocation.
 import { HOUR, MINUTE, startOfDay, timeOfDay } from './calendar.js';
 import type { Reading } from './digits.js';
 
@@ -7,7 +7,7 @@ const LONGEST = 'yyyy-MM-ddTHH:mm:ss.SSSSSSSSS+HH:mm'.length;
 const NOT_DIGITS = 1 << 16;
 const scratch = new Uint8Array(LONGEST);
 
-/** The number in two bytes, or one too large for any part of a time. */
+/** Reads two digits. Anything else gives a number that is too large for any part of a time. */
 function twoDigits(bytes: Uint8Array, at: number): number {
   const tens = bytes[at] - 0x30;
   const units = bytes[at + 1] - 0x30;
@@ -27,7 +27,7 @@ function offsetAt(bytes: Uint8Array, at: number, end: number): number {
 
 /**
  * Reads `yyyy-MM-dd` (or with slashes), optionally followed by `T` or a space, `HH:mm:ss`, a fraction and a zone.
- * Returns false for anything else, wrong values included: the general reader explains those.
+ * Returns false for anything else, wrong values included, and the general reader explains those.
  */
 export function readIsoBytes(bytes: Uint8Array, start: number, end: number, into: Reading): boolean {
   const length = end - start;
@@ -55,7 +55,7 @@ export function readIsoBytes(bytes: Uint8Array, start: number, end: number, into
   return !Number.isNaN(wall);
 }
 
-/** {@link readIsoBytes} for a string. */
+/** Works like {@link readIsoBytes}, but on a string. */
 export function readIsoText(text: string, into: Reading): boolean {
   if (text.length > LONGEST || (text[4] !== '-' && text[4] !== '/')) return false;
   for (let i = 0; i < text.length; i++) scratch[i] = Math.min(text.charCodeAt(i), 0xff);

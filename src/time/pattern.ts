@@ -3,11 +3,11 @@ import { DAY, HOUR, MINUTE, MONTH_NAMES, SECOND, startOfDay, WEEKDAY_NAMES } fro
 import { quote } from '../base/describe.js';
 
 interface Directive {
-  /** The milliseconds for which the result stays the same; 0 if it also depends on the zone. */
+  /** The milliseconds for which the result stays the same. It is 0 if the result also depends on the zone. */
   step: number;
   /** The digits to pad a number to. */
   width: number;
-  /** `time` holds the wall time in its UTC fields. */
+  /** Gives the directive's value. `time` holds the wall time in its UTC fields. */
   show: (time: Date, offset: number) => number | string;
 }
 
@@ -60,14 +60,14 @@ const FROM_JAVA: Readonly<Record<string, string>> = {
   HH: '%H', hh: '%H', mm: '%M', ss: '%S', SSS: '%L',
 };
 const JAVA_FIELD = new RegExp(Object.keys(FROM_JAVA).join('|'), 'g');
-// A whole word of Java's letters, unless it names a Hive column, as in `dd=%d`.
+// This matches a whole word of Java's pattern letters, unless the word names a Hive column, as in `dd=%d`.
 const JAVA_WORD = new RegExp(`(?<![A-Za-z])(?:${JAVA_FIELD.source}|T(?=HH))+(?![A-Za-z=])`, 'g');
 
 function refuse(pattern: string, cause: string, remedy: string): PartfileError {
   return new PartfileError('INVALID_OPTION', `the time pattern ${quote(pattern)} ${cause}`, { remedy });
 }
 
-/** Puts the month where minutes stand among the parts of a date, and the minutes where a month follows the hour. */
+/** Corrects a `%M` that stands among the parts of a date, and a `%m` that follows the hour. */
 function correctSlips(tokens: readonly string[]): string[] {
   const places = tokens.flatMap((token, i) => (/^%-?[A-Za-z]$/.test(token) ? [i] : []));
   const letters = places.map((i) => tokens[i].at(-1)).join('');
@@ -102,7 +102,7 @@ function compile(pattern: string, token: string, escape: (text: string) => strin
   const shorthand = SHORTHANDS[token[0] === '%' ? token : ''];
   if (shorthand !== undefined) return shorthand.match(TOKEN)!.flatMap((part) => compile(pattern, part, escape));
   if (token === '%%') return [escape('%')];
-  // `/` makes directories and `=` makes Hive's, as in `year=%Y/month=%m`.
+  // `/` and `=` are not escaped, because they make directories and partitions, as in `year=%Y/month=%m`.
   if (token[0] !== '%') return [token.replace(/[^/=]+/g, escape)];
   const directive = DIRECTIVES[token.replace(/^%-?/, '')];
   if (directive === undefined) {
@@ -114,11 +114,14 @@ function compile(pattern: string, token: string, escape: (text: string) => strin
 
 /** A strftime pattern whose results are ready to stand in a path. */
 export class TimePattern {
-  /** Wall times in the same span of this many milliseconds look alike; 0 if the result depends on the zone too. */
+  /** All wall times in one span of this many milliseconds give the same text. It is 0 if the zone matters too. */
   readonly step: number;
   private readonly pieces: readonly (string | Directive)[];
 
-  /** Throws INVALID_OPTION for an unknown directive, a Java pattern, or minutes and months mixed up. */
+  /**
+   * Compiles a pattern, and passes its literal text through `escape`. It throws INVALID_OPTION for an unknown
+   * directive, a Java pattern, or minutes and months that are mixed up.
+   */
   constructor(pattern: string, escape: (text: string) => string) {
     const tokens = pattern.match(TOKEN) ?? [];
     this.pieces = tokens.flatMap((token) => compile(pattern, token, escape));
@@ -126,7 +129,7 @@ export class TimePattern {
     this.step = Math.min(...this.pieces.map((piece) => (typeof piece === 'string' ? DAY : piece.step)));
   }
 
-  /** `offset`, the wall time's lead over UTC, matters only if {@link step} is 0. */
+  /** Formats a wall time. `offset` is its lead over UTC, and matters only if {@link step} is 0. */
   format(wall: number, offset: number): string {
     const time = new Date(wall);
     return this.pieces

@@ -1,4 +1,4 @@
-// The spellings that people and logs use: a date, then perhaps a time of day, then perhaps a zone.
+// This module reads the spellings that people and logs use: a date, then perhaps a time of day and a zone.
 import { fractionToMilliseconds, HOUR, MONTH_NAMES, startOfDay, timeOfDay } from './calendar.js';
 import type { Reading } from './digits.js';
 import { ambiguousTime, existing, invalidTime } from './errors.js';
@@ -14,10 +14,10 @@ const COMPACT = /^(\d{4})(\d\d)(\d\d)([T _-].*|\d{6}(?:\.\d+)? ?[Z+-].*)$/i;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)(.*)$/;
 const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th)?[-/. ]*([a-z]{3,9})[-/., ]*(\d{4}|\d\d)(?!\d)(.*)$/i;
 const NAME_THEN_DAY = /^([a-z]{3,9})[-/. ]+(\d\d?)(?:st|nd|rd|th)?[-/, ]+(\d{4}|\d\d(?!:))(?!\d)(.*)$/i;
-// As C's asctime, `date` and Java's Date.toString write it.
+// C's asctime, the `date` command and Java's Date.toString put the year after the time of day.
 const YEAR_AFTER_CLOCK = /^([a-z]{3,9}) (\d\d?)( \d\d?:.*) (\d{4})$/i;
 
-// Each captures the hour, the minute, the second, the fraction and what follows.
+// Each of these captures the hour, the minute, the second, the fraction and the text that follows.
 const CLOCKS = [
   /^(\d\d?):(\d\d?)(?::(\d\d?)(?:[.,:](\d+))?)?(?!\d)(.*)$/,
   /^(\d\d?)[时時点點시] ?(?:(\d\d?)[分분]? ?(?:(\d\d?)(?:\.(\d+))?[秒초])?)?(.*)$/,
@@ -27,11 +27,11 @@ const CLOCKS = [
 ];
 const CLOCK_LEAD = /^(?:,? (?:at )?|[T:_,-])?(?:(上午|午前|오전)|(下午|午後|오후))? ?/i;
 const MERIDIEM = /^ ?([ap])\.?m\b\.?/i;
-// A name after an offset adds nothing: `+0800 (CST)`, `+08:00[Asia/Shanghai]`, `+0800 CST`.
+// A zone's name after an offset is ignored, as in `+0800 (CST)`, `+08:00[Asia/Shanghai]` and `+0800 CST`.
 const ZONE_COMMENT = /(?<=[\dZT])(?: ?\([^)]*\)|\[[^\]]*\])$|(?<=\d) [A-Z]{3,5}$/;
 const LONGEST_TIME = 120;
 
-/** Hours east of Greenwich. The first of several is the one that RFC 2822 means. */
+/** The hours east of Greenwich that each abbreviation may mean. Of several, RFC 2822 means the first. */
 // prettier-ignore
 const ZONE_ABBREVIATIONS = new Map<string, readonly number[]>(Object.entries({
   EST: [-5], EDT: [-4], CST: [-6, 8], CDT: [-5], MST: [-7], MDT: [-6], PST: [-8], PDT: [-7],
@@ -66,7 +66,7 @@ function tidy(text: string): string {
 
 /** Reads the spellings that are not one number. */
 export class SpellingReader {
-  /** The order of the last date that could be read in only one. It shapes advice, never a result. */
+  /** The order of the last date that had only one valid reading. It shapes advice, but never a result. */
   private orderSeen: DateOrder | undefined;
 
   constructor(

@@ -12,7 +12,7 @@ export type { DateOrder };
 
 /** How fields are read as times. */
 export interface TimeOptions {
-  /** The zone in which to show times that have one: an IANA name or an offset such as `+08:00`. UTC by default. */
+  /** The zone in which to show times that have one, as an IANA name or an offset like `+08:00`. The default is UTC. */
   timezone?: string;
   /** Whether the day or the month comes first in a date such as 01/02/2026. */
   dateOrder?: 'dmy' | 'mdy';
@@ -25,12 +25,12 @@ function isInRange(wall: number): boolean {
   return wall >= FIRST_TIME && wall < END_OF_TIME;
 }
 
-/** Reads values as wall times (see calendar.ts): as written if they name no zone, else in the chosen one. */
+/** Reads values as wall times (see calendar.ts). One that names a zone is converted to the chosen zone. */
 export class TimeReader {
   private readonly zone: TimeZone;
   private readonly spellings: SpellingReader;
   private readonly reading: Reading = { wall: NaN, offset: NaN };
-  /** The text that `reading` holds, if it took the slow way: neighbouring records often share their time. */
+  /** The text that `reading` holds, if it needed the slow parser. Neighbouring records often share their time. */
   private slowText: string | undefined;
 
   constructor({ timezone, dateOrder }: TimeOptions = {}) {
@@ -39,7 +39,7 @@ export class TimeReader {
     this.spellings = new SpellingReader(this.zone, dateOrder);
   }
 
-  /** Throws INVALID_RECORD for what is no time, and AMBIGUOUS_INPUT for what may be two. */
+  /** Reads one value. It throws INVALID_RECORD if that is no time, and AMBIGUOUS_INPUT if it has two readings. */
   read(value: unknown): number {
     if (typeof value === 'string') this.readText(value);
     else if (typeof value === 'number' || typeof value === 'bigint') this.readText(String(value));

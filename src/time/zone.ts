@@ -9,7 +9,7 @@ export type TimeZone = (instant: number) => number;
 const MOST_CACHED_DAYS = 40_000;
 const OFFSET = /^(?:Z|UTC?|GMT)?(?:([+-])(\d\d?)(?::?(\d\d)(?::(\d\d))?)?)?$/i;
 
-/** Reads `Z`, `UTC`, `+08:00`, `-0530` or `GMT+8` as milliseconds east of Greenwich; anything else as NaN. */
+/** Reads `Z`, `UTC`, `+08:00`, `-0530` or `GMT+8` as milliseconds east of Greenwich. Anything else gives NaN. */
 export function parseOffset(text: string): number {
   const match = OFFSET.exec(text);
   if (match === null || text === '') return NaN;
@@ -19,7 +19,7 @@ export function parseOffset(text: string): number {
   return sign === '-' ? 0 - offset : offset;
 }
 
-/** Asks `lookUp`, which is slow, a few times for each day. It relies on a zone changing at most once a day. */
+/** Caches the slow `lookUp`, asking it only a few times for each day. A zone must change at most once a day. */
 function cacheByDay(lookUp: TimeZone): TimeZone {
   const days = new Map<number, { before: number; change: number; after: number }>();
   return (instant) => {
@@ -50,12 +50,12 @@ function unknownZone(name: string, reason: string): PartfileError {
   });
 }
 
-/** The zone with this IANA name or fixed offset. Only a name loads Intl. */
+/** Finds the zone with this IANA name or fixed offset. Intl is loaded only for a name. */
 export function resolveTimeZone(name: string = 'UTC'): TimeZone {
   if (typeof name !== 'string') throw unknownZone(String(name), 'is not a string');
   const offset = parseOffset(name);
   if (!Number.isNaN(offset)) return () => offset;
-  // Intl would take CST for Chicago and BST for Dhaka.
+  // Abbreviations are refused, because Intl would take CST for Chicago and BST for Dhaka.
   if (/^[A-Z]{2}T$/i.test(name)) throw unknownZone(name, 'is an abbreviation, which names no one place');
   let format: Intl.DateTimeFormat;
   try {

@@ -7,7 +7,7 @@ import { writeMarker } from '../stored-json.js';
 
 const BEAT: Uint8Array = Uint8Array.of(0x0a);
 
-/** Renews the time of an existing file. Rejects with `NOT_FOUND` if it is gone. */
+/** Renews the modification time of an existing file. It rejects with `NOT_FOUND` if the file is gone. */
 export async function touch(output: Output, path: string): Promise<void> {
   if (output.fs.uploads) {
     if (!(await output.has(path))) throw notFound(output.show(path));
@@ -18,7 +18,7 @@ export async function touch(output: Output, path: string): Promise<void> {
   await writeAndClose(await output.fs.append(output.at(path)), [BEAT], false);
 }
 
-/** Runs `beat` at intervals, one at a time, without keeping the process alive. The result stops it. */
+/** Runs `beat` at intervals, one at a time, without keeping the process alive. Returns a function that stops it. */
 export function startHeartbeat(interval: number, beat: () => Promise<void>): () => Promise<void> {
   let running: Promise<unknown> | undefined;
   const timer = setInterval(() => {

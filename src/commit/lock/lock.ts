@@ -1,6 +1,7 @@
-// Each contender creates a file under a name that is never used again, then lists the directory. It holds the lock if
-// it sees no other live contender. A dead one's file is removed by that unique name, so breaking a stale lock can never
-// remove a fresh one. Of two that see each other the younger withdraws, so the oldest is never starved.
+// Each contender for the lock creates a file under a name that is never used again, and then lists the directory. It
+// holds the lock if it sees no other live contender. A dead contender's file is removed by its unique name, so breaking
+// a stale lock can never remove a fresh one. When two contenders see each other the younger withdraws, so the oldest is
+// never starved.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { abortedBy, hasCode, PartfileError } from '../../base/errors.js';
 import type { DirectoryEntry } from '../../fs/file-system.js';
@@ -12,18 +13,18 @@ import { quietly, type Output } from '../output.js';
 import { claim, describeOwner, livenessOf, ownerName, releaseClaim } from './owner.js';
 import { writeMarker } from '../stored-json.js';
 
-/** How long a holder on another host may be silent. */
+/** A holder on another host loses the lock after this many milliseconds without a heartbeat. */
 const LOCK_LEASE = 60_000;
 const BEAT_INTERVAL = 10_000;
 const DEFAULT_TIMEOUT = 120_000;
 const LONGEST_PAUSE = 100;
 const TRIES_TO_ANNOUNCE = 20;
 
-/** Excludes other holders of the same subject in one output, in any process. */
+/** A lock excludes every other holder of the same subject in one output, in any process. */
 export class Lock {
   /** What `_temporary` held when the lock was won. */
   entries: DirectoryEntry[] = [];
-  /** The file system's own time when the lock was won or renewed, so that no two clocks are compared. */
+  /** The file system's time when the lock was won or renewed. Ages use it, so that no two clocks are compared. */
   #now: number | undefined;
   readonly #output: Output;
   readonly #subject: string;
@@ -37,7 +38,7 @@ export class Lock {
     this.#subject = subject;
   }
 
-  /** Creates the output directory if need be. `subject` is `lock` for the output as a whole. */
+  /** Waits for the lock, and creates the output directory if need be. The subject `lock` covers the whole output. */
   static async acquire(output: Output, subject: string = 'lock'): Promise<Lock> {
     const lock = new Lock(output, subject);
     try {
@@ -49,13 +50,13 @@ export class Lock {
     }
   }
 
-  /** How long ago, by the file system's clock, something with this time was written. */
+  /** The milliseconds that have passed, by the file system's clock, since a file was modified. */
   async ageOf(modified: number): Promise<number> {
     this.#now ??= (await this.#output.stat(`${TEMPORARY}/${this.#name}`))?.modified ?? Date.now();
     return this.#now - modified;
   }
 
-  /** Rejects if the lock may have been broken, as after a long pause of this process. Costs nothing otherwise. */
+  /** Rejects if the lock may have been broken, as after a long pause of this process. It usually does no I/O. */
   async confirm(): Promise<void> {
     if (Date.now() - this.#renewedAt < LOCK_LEASE / 2) return;
     try {
@@ -69,7 +70,7 @@ export class Lock {
     }
   }
 
-  /** Never rejects. */
+  /** Gives the lock up. It never rejects. */
   async release(): Promise<void> {
     const name = this.#name;
     if (name === undefined) return;
@@ -77,7 +78,7 @@ export class Lock {
     await this.#stopHeartbeat?.();
     releaseClaim(name);
     const remove = (): Promise<boolean> => quietly(this.#output.remove(`${TEMPORARY}/${name}`));
-    // Other processes of this host respect the file for as long as this one lives, so it must go in the end.
+    // Other processes of this host respect the file for as long as this one lives, so a failed removal is retried.
     const retry = (pause: number): void => {
       setTimeout(() => void remove().then((done) => done || retry(Math.min(pause * 2, LOCK_LEASE))), pause).unref();
     };
@@ -116,7 +117,7 @@ export class Lock {
         await writeMarker(output, `${TEMPORARY}/${name}`);
         break;
       } catch (error) {
-        // A job that has just ended removes the directory if it is empty.
+        // A job that has just ended removes `_temporary` if it is empty, so it may have to be made again.
         if (!hasCode(error, 'NOT_FOUND') || tries === TRIES_TO_ANNOUNCE) throw error;
       }
     }
@@ -145,7 +146,7 @@ export class Lock {
   async isAbandoned(name: string): Promise<boolean> {
     const liveness = livenessOf(name.slice(name.lastIndexOf('.') + 1), name);
     if (liveness !== 'unknown') return liveness === 'dead';
-    // The time of the file system is read from a file of our own.
+    // The file system's time is read from this lock's own file, so that file must exist.
     if (this.#name === undefined) await this.#announce();
     const status = await this.#output.stat(`${TEMPORARY}/${name}`);
     return status === undefined || (await this.ageOf(status.modified)) > LOCK_LEASE;

@@ -1,4 +1,4 @@
-// Who holds a lock or a staging directory, and whether that process still lives.
+// This module names the process that holds a lock or a staging directory, and tells whether it still lives.
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { crc32 } from 'node:zlib';
@@ -10,7 +10,10 @@ export type Liveness = 'alive' | 'dead' | 'unknown';
 const UNKNOWN_START = '0';
 const OWNER: RegExp = /^([0-9a-z]+)-([1-9]\d{0,9})-(\d+)-([0-9a-z]+)$/;
 
-/** What this copy of the module holds now. Whatever else bears its name was given up, and could not be removed. */
+/**
+ * The locks and jobs that this copy of the module holds now. Any other that bears its owner name was given up, but
+ * could not be removed.
+ */
 const claims = new Map<string, FileSystem>();
 let self: string | undefined;
 
@@ -29,14 +32,17 @@ function statusOf(pid: string): { pid: string; state: string; start: string } | 
   return { pid: text.slice(0, text.indexOf(' ')), state: fields[0], start: fields[19] };
 }
 
-/** Equal for two processes only if a pid means the same to both: one boot of one host, in one pid namespace. */
+/** Names the machine. Two processes share the name only if they share a host, a boot and a pid namespace. */
 function machine(): string {
   const boot = ifPossible(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1')) ?? '';
   const namespace = ifPossible(() => readlinkSync('/proc/self/ns/pid')) ?? '';
   return `${crc32(hostname()).toString(36)}${boot.replace(/\W/g, '').slice(0, 12)}${namespace.replace(/\D/g, '')}`;
 }
 
-/** `machine-pid-start-copy`, safe in a file name. The last part tells threads and copies of the package apart. */
+/**
+ * Names this process as `machine-pid-start-copy`, for use in file names. The last part tells threads and copies of the
+ * package apart.
+ */
 export function ownerName(): string {
   if (self === undefined) {
     const status = statusOf('self');
@@ -59,7 +65,7 @@ export function releaseClaimsOn(fs: FileSystem): void {
   for (const [id, holder] of claims) if (holder === fs) claims.delete(id);
 }
 
-/** Whether `owner` still holds the claim `id`. Where that is unknown, its heartbeat decides. */
+/** Tells whether `owner` still holds the claim `id`. If that is `unknown`, the caller must go by the heartbeat. */
 export function livenessOf(owner: string, id: string): Liveness {
   if (owner === ownerName()) return claims.has(id) ? 'alive' : 'dead';
   const [, ownMachine, , ownStart] = OWNER.exec(ownerName())!;
@@ -75,7 +81,7 @@ export function livenessOf(owner: string, id: string): Liveness {
   return status.start === start && status.state !== 'Z' && status.state !== 'X' ? 'alive' : 'dead';
 }
 
-/** The owner as a message names it. */
+/** Describes the owner for a message, as in `process 123`. */
 export function describeOwner(owner: string): string {
   const [, itsMachine, pid] = OWNER.exec(owner) ?? [];
   if (pid === undefined) return 'another process';

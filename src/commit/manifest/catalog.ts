@@ -1,5 +1,6 @@
-// Outputs may lie one within the other, as when a job overwrites `lake/day=mon` inside `lake`. The innermost speaks
-// for its directory. What an outer one recorded there still describes the files that the inner one did not write.
+// One output may lie within another, as when a job overwrites `lake/day=mon` inside `lake`. The innermost output is the
+// authority for its directory. What an outer one recorded there still describes the files that the inner one did not
+// write.
 import { unlessFailing } from '../../base/errors.js';
 import type { Location } from '../../fs/location.js';
 import { joinPath, parentOf } from '../../fs/paths.js';
@@ -14,29 +15,29 @@ const CONCURRENT_SNAPSHOTS = 4;
 
 /** What the outputs that hold a file say about it. */
 export interface CatalogEntry {
-  /** Undefined for an inherited file. Its path is within the output that recorded it. */
+  /** The file's record, or undefined for an inherited file. Its path is relative to the output that recorded it. */
   readonly recorded: RecordedFile | undefined;
-  /** That output, if it is also the innermost one. */
+  /** The output that recorded the file, if that is also the innermost one that holds it. */
   readonly owner: Snapshot | undefined;
-  /** False if an inner output may have removed the file since. */
+  /** Whether the file must exist. It need not if an inner output may have removed it since it was recorded. */
   readonly isRequired: boolean;
 }
 
-/** What is recorded about the files below one directory. Paths are from that directory. */
+/** What is recorded about the files below one directory. The paths are relative to that directory. */
 export interface DirectoryView {
-  /** The outputs that have a say, the innermost first. */
+  /** The outputs whose manifests cover these files, with the innermost first. */
   readonly outputs: readonly Snapshot[];
   readonly entries: ReadonlyMap<string, CatalogEntry>;
   /** Whether a file belongs to a commit that is not decided. */
   isPending(path: string): boolean;
 }
 
-/** The path of `inner` from `outer`, which must be or hold it. */
+/** The path of `inner` relative to `outer`, which must equal it or contain it. */
 export function pathFrom(outer: string, inner: string): string {
   return inner.slice(joinPath(outer, '/').length);
 }
 
-/** The directory above, shown as near to the user's spelling as can be. Undefined at the root. */
+/** The parent directory, or undefined at the root. Its display name keeps the user's spelling where it can. */
 export function parentLocation({ fs, path, display }: Location): Location | undefined {
   const parent = parentOf(path);
   if (parent === path || parent === '') return undefined;
@@ -53,10 +54,10 @@ export class Catalog {
     this.#take = take;
   }
 
-  /** The output whose directory this is. */
+  /** The snapshot of the output in exactly this directory, or undefined if the directory is no output. */
   at(directory: Location): Promise<Snapshot | undefined> {
     const key = `${directory.fs.name}\0${directory.path}`;
-    // A reader need not have rights to more than the files that it reads.
+    // A reader may have rights only to the files that it reads, so a directory that is denied counts as no output.
     if (!this.#snapshots.has(key))
       this.#snapshots.set(key, unlessFailing(this.#take(new Output(directory)), 'ACCESS_DENIED'));
     return this.#snapshots.get(key)!;
@@ -88,7 +89,7 @@ export class Catalog {
     return undefined;
   }
 
-  /** `listed` are the files below the directory, and `nested` the directories below it that hold metadata. */
+  /** Gathers the records for a directory. `listed` are the files below it, and `nested` the outputs below it. */
   async view(directory: Location, listed: readonly string[], nested: readonly string[]): Promise<DirectoryView> {
     const { fs, path, display } = directory;
     const inner = new Map<string, Snapshot>();
@@ -142,7 +143,7 @@ class View implements DirectoryView {
     );
   }
 
-  /** Outputs are added from the inside out. */
+  /** Enters the files of one output. The caller must add inner outputs before outer ones. */
   async add(snapshot: Snapshot): Promise<void> {
     const { root } = snapshot.output;
     const isInner = root.length > this.#directory.length;

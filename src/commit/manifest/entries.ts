@@ -1,4 +1,4 @@
-// The lines of the manifests.
+// This module writes and reads the lines of the manifests, each of which describes one file.
 import { isId, timeOf } from '../ids.js';
 import { isDataPath, METADATA_1 } from '../reserved-paths.js';
 import type { Output } from '../output.js';
@@ -20,7 +20,7 @@ export interface RecordedFile extends OutputFile {
 
 export type ManifestEntry = RecordedFile | InheritedFile;
 
-/** A line that lacks a charset has all of these from the last line that had one. */
+/** A line without a charset takes all of these fields from the last line that had one, which keeps manifests small. */
 const SHARED_FIELDS = ['charset', 'codec', 'layout', 'output', 'columns', 'series', 'appendedAt'] as const;
 const ID_IN_NAME = /[-_]([01][0-9a-z]{8}-[0-9a-z]{8})[^/]*$/;
 
@@ -50,7 +50,7 @@ export function* manifestLines(
   for (const file of files) yield lineFor(appendedAt === undefined ? file : { ...file, appendedAt });
 }
 
-/** The entries of all the state's manifests, by path. A later one replaces an earlier. */
+/** Reads the entries of all the state's manifests, by path. A later entry replaces an earlier one. */
 export async function readEntries(output: Output, state: StoredState): Promise<Map<string, ManifestEntry>> {
   const entries = new Map<string, ManifestEntry>();
   const withTime = state.metadata === METADATA_1 ? timesOfVersion1(state) : undefined;
@@ -83,8 +83,9 @@ async function readManifestFile(output: Output, path: string): Promise<ManifestE
 }
 
 /**
- * Version 1 stored no times. Each manifest after the first is one append, and all came before the last job's commit.
- * In the first, which may be folded from many, the job's id in a name tells an appended file.
+ * Supplies the order of appends for version 1, which stored no times. Each manifest after the first is one append, and
+ * all came before the last job's commit. The first manifest may be folded from many, so there an appended file is
+ * recognised by the job's id in its name.
  */
 function timesOfVersion1({ job, first }: StoredState): (entry: ManifestEntry, sequence: number) => ManifestEntry {
   return (entry, sequence) => {
@@ -95,7 +96,7 @@ function timesOfVersion1({ job, first }: StoredState): (entry: ManifestEntry, se
   };
 }
 
-/** The file as users get to see it. */
+/** Strips an entry of `appendedAt`, which is not part of the public record. */
 export function outputFileOf(entry: RecordedFile): OutputFile {
   const { appendedAt, ...file } = entry;
   return appendedAt === undefined ? entry : file;

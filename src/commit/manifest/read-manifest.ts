@@ -20,7 +20,7 @@ export interface Manifest {
   readonly unfinished: boolean;
 }
 
-/** The last committed state, or undefined if partfile has committed nothing here. Writes nothing. */
+/** Reads the last committed state, without writing. Returns undefined if partfile has committed nothing here. */
 export async function readManifest(location: Location): Promise<Manifest | undefined> {
   const { output, status } = await findOutput(location);
   const snapshot = status?.type === 'directory' ? await Snapshot.take(output) : undefined;
@@ -33,7 +33,7 @@ export async function readManifest(location: Location): Promise<Manifest | undef
   return { files, inherited, unfinished: snapshot.journal !== undefined };
 }
 
-/** The position stored with the stream's last batch. An interrupted commit is ended first, so the answer is final. */
+/** Reads the position stored with the stream's last batch. An interrupted commit is ended first, so it is final. */
 export async function readPosition(
   location: Location,
   stream: string = '',

@@ -5,15 +5,15 @@ import { readEntries, type ManifestEntry } from './entries.js';
 import type { Output } from '../output.js';
 import { readState, type StoredState } from './state.js';
 
-/** What one output had committed at one moment. Taking it needs no lock and writes nothing. */
+/** A snapshot is what one output had committed at one moment. Taking it needs no lock and writes nothing. */
 export class Snapshot {
   readonly output: Output;
-  /** Undefined during the first commit. */
+  /** The committed state, which is undefined while the first commit is unfinished. */
   readonly state: StoredState | undefined;
   readonly entries: ReadonlyMap<string, ManifestEntry>;
   /** The commit that was under way or interrupted. */
   readonly journal: Journal | undefined;
-  /** Whether every file of the entries can be relied on to be in place: no commit is taking one away. */
+  /** Whether every file of the entries is sure to be in place, because no commit is taking one away. */
   readonly isWhole: boolean;
   #sortedPaths: string[] | undefined;
   #additions: Set<string> | undefined;
@@ -32,8 +32,8 @@ export class Snapshot {
   }
 
   /**
-   * Undefined if the directory is no output. The journal is read before the state, so every file that a commit had
-   * placed before this call is either among the entries or pending.
+   * Takes a snapshot, or returns undefined if the directory is no output. The journal is read before the state, so
+   * every file that a commit had placed before this call is either among the entries or pending.
    */
   static async take(output: Output): Promise<Snapshot | undefined> {
     let hasMetadata = false;
@@ -65,13 +65,13 @@ export class Snapshot {
   entriesBelow(directory: string): ManifestEntry[] {
     if (directory === '') return [...this.entries.values()];
     const paths = (this.#sortedPaths ??= [...this.entries.keys()].sort());
-    // The digit 0 is the character after the slash.
+    // The digit 0 is the character after the slash, so these two bounds enclose every path below the directory.
     const below = paths.slice(countBefore(paths, `${directory}/`), countBefore(paths, `${directory}0`));
     return below.map((path) => this.entries.get(path)!);
   }
 }
 
-/** A first write may still be undone after its state is there. */
+/** Whether a commit leaves the state's files in place. A first write never does, as it may yet be undone. */
 function leavesWhole({ job, isFirstWrite, removals, additions }: Journal, state: StoredState): boolean {
   return (
     !isFirstWrite && (state.job === job || (removals.every(isHidden) && !additions.some(({ replaces }) => replaces)))

@@ -1,4 +1,4 @@
-// The state names the manifests that make up what is committed. Replacing it decides a commit.
+// The state is one small file that names the manifests of all that is committed. Replacing it decides a commit.
 import { isId, timeOf } from '../ids.js';
 import { ALL_METADATA, type Metadata } from '../reserved-paths.js';
 import type { Output } from '../output.js';
@@ -8,21 +8,21 @@ import { isTableRecord, type TableRecord } from './tables.js';
 export interface State {
   /** The job that committed last. */
   readonly job: string;
-  /** When it did, in milliseconds since 1970. It is later than that of every earlier commit, whatever the clocks say. */
+  /** The time of that commit, in milliseconds since 1970. It exceeds every earlier one, whatever the clocks say. */
   readonly committedAt: number;
   /** The numbers of the first and the last manifest. */
   readonly first: number;
   readonly last: number;
   /** Pairs of a stream's name and its position. */
   readonly positions: readonly (readonly [string, string])[];
-  /** The first job appended to a directory that no job had written, so overwriting it still takes force. */
+  /** Whether the first job appended to a directory that no job had written, so that overwriting it takes force. */
   readonly guarded: boolean;
-  /** Undefined until a job has looked at the files that version 1 or another program wrote. */
+  /** The output's tables. They are undefined until a job has looked at what version 1 or another program wrote. */
   readonly tables: readonly TableRecord[] | undefined;
 }
 
 export interface StoredState extends State {
-  /** Where it was found. */
+  /** The place in which this state was found, which depends on the version of the format. */
   readonly metadata: Metadata;
 }
 
@@ -30,7 +30,7 @@ function isPosition(pair: unknown): boolean {
   return Array.isArray(pair) && typeof pair[0] === 'string' && typeof pair[1] === 'string';
 }
 
-/** While a migration is being tidied up there are two states, and the newer counts. */
+/** Reads the state. While a migration is being tidied up there are two states, and the newer one counts. */
 export async function readState(output: Output): Promise<StoredState | undefined> {
   let state: StoredState | undefined;
   for (const metadata of ALL_METADATA) state = (await readStateIn(output, metadata)) ?? state;

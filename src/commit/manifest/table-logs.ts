@@ -7,7 +7,9 @@ import type { Warn } from '../../base/warnings.js';
 import { parentLocation } from './catalog.js';
 import { Output } from '../output.js';
 
-/** The directory of each log, who keeps it, and a name in it where the directory's own could be anyone's. */
+/**
+ * Each log has a directory and a keeper. Where the directory's name is a common one, a file in it must match `proof`.
+ */
 const LOGS: readonly { directory: string; keeper: string; proof?: RegExp }[] = [
   { directory: '_spark_metadata', keeper: "Spark's streaming sink" },
   { directory: '_delta_log', keeper: 'Delta Lake' },
@@ -17,7 +19,10 @@ const LOGS: readonly { directory: string; keeper: string; proof?: RegExp }[] = [
   { directory: 'snapshot', keeper: 'Paimon', proof: /^snapshot-\d+$/ },
 ];
 
-/** Warns if the directory is such a table, or a partition of one. A log in the directory itself counts if it `stays`. */
+/**
+ * Warns if the directory is such a table, or a partition of one. A log in the directory itself counts only if it
+ * `stays`, which it does not after an overwrite.
+ */
 export async function warnOfTableLog(directory: Location, stays: boolean, warn: Warn): Promise<void> {
   // Iceberg keeps its partitions in a directory called "data".
   const isWithinTable = (name: string): boolean => name === 'data' || parseHivePartition(name) !== undefined;

@@ -1,9 +1,9 @@
-// What readers will get wrong because a job's files differ from the others of their table.
+// This module warns of what readers will get wrong because a job's files differ from the others of their table.
 import { nameOf, parentOf } from '../../fs/paths.js';
 import type { Warn } from '../../base/warnings.js';
 import type { TableRecord } from './tables.js';
 
-/** What stands for the charset of another program's file whose bytes are not UTF-8. */
+/** This stands for the unknown charset of another program's file whose bytes are not UTF-8. */
 export const NOT_UTF_8 = 'not UTF-8';
 
 const ONLY_PARTITIONS = /^(?:[^/]+=\/)*[^/]*$/;
@@ -11,7 +11,10 @@ const ONLY_PARTITIONS = /^(?:[^/]+=\/)*[^/]*$/;
 /** A difference in words, and what to do about it. */
 type Difference = readonly [what: string, remedy: string];
 
-/** Gives a function that warns of each way in which a written table differs from an earlier one, or from its `first` file. */
+/**
+ * Returns a function that warns of each way in which a written table differs from an earlier one. If there is no
+ * earlier table of its name, it is compared with `first`, the record of the job's own first file in it.
+ */
 export function differenceWarner(
   earlier: readonly TableRecord[],
   warn: Warn,
@@ -29,7 +32,10 @@ function differencesWithin(table: TableRecord, other: TableRecord): Difference[]
   return [...differentSettings(table, other), ...differentColumns(table, other)];
 }
 
-/** Free paths may hold other records, so a new table is compared only in how it is stored. */
+/**
+ * Compares a new table with the most similar earlier ones. It may hold another kind of record, so only the partitioning
+ * and the settings are compared, and not the columns.
+ */
 function differencesFromKin(
   table: TableRecord,
   earlier: readonly TableRecord[],

@@ -5,31 +5,31 @@ import { foreignTableNameOf, tableNameOf } from '../../path/series.js';
 import { REJECTED } from '../reserved-paths.js';
 import { forEachPaced } from '../../base/pace.js';
 
-/** An output with free paths may have a table for each directory. Only the latest are remembered. */
+/** An output may have a table for each directory that a path hook makes, so only the latest are remembered. */
 export const MOST_TABLES = 64;
 /** A job may write 100,000 such tables, so a commit keeps only this many at a time to compare its files with. */
 const MOST_COMPARED = 256;
 
 /** What the files of one table must share to be read together. */
 export interface TableRecord {
-  /** Such as `day=/part`. */
+  /** The table's name, such as `day=/part`. */
   readonly name: string;
-  /** One of its files. */
+  /** The path of one of its files, for warnings to name. */
   readonly path: string;
-  /** By the words that a warning uses for them. One that is not known is absent. */
+  /** The settings, keyed by the words that a warning uses for them. An unknown setting is absent. */
   readonly settings: Readonly<Record<string, string | undefined>>;
   readonly columns?: readonly string[];
-  /** The columns are the first row of another program's file, which may be no header. */
+  /** Whether the columns come from the first row of another program's file, which may not be a header. */
   readonly isGuessed?: boolean;
 }
 
 /** The tables that a job's files will join. */
 export interface Survey {
-  /** Those of the output itself. */
+  /** The tables of the output itself. */
   tables: readonly TableRecord[];
-  /** Those of an output of which this directory is a partition. */
+  /** The tables of an outer output of which this directory is a partition. */
   readonly enclosing: readonly TableRecord[];
-  /** Those of neighbouring partitions that are outputs of their own. */
+  /** The tables of neighbouring partitions that are outputs of their own. */
   readonly neighbouring: readonly TableRecord[];
 }
 
@@ -41,7 +41,7 @@ export function isTableRecord(value: unknown): value is TableRecord {
   return areStrings([name, path]) && areStrings(columns) && typeof settings === 'object' && settings !== null;
 }
 
-/** Rejected records are no table, and a file without records or a header says nothing about one. */
+/** Whether a file says anything about a table. Rejected records do not, nor does a file with no record or header. */
 export function belongsToTable({ output, records, columns }: FileFacts): boolean {
   return output !== REJECTED && (records > 0 || columns !== undefined);
 }
@@ -69,7 +69,7 @@ export function tableRecordOf(file: FileFacts & FileName, name: string = tableNa
   return { name, path: file.path, settings, columns: file.columns };
 }
 
-/** Those of the tables that still have a file among `entries`. */
+/** Keeps the tables that still have a file among `entries`. */
 export async function survivingTables(
   tables: readonly TableRecord[],
   entries: Iterable<FileName & { inherited?: true }>,
@@ -82,9 +82,9 @@ export async function survivingTables(
 }
 
 /**
- * The list to store once `files` have joined the earlier tables. A table keeps the record of its first files, and moves
- * to the end when it is written to. `visit` gets a record for each table of the files, and a further one wherever a
- * file differs from the one before it.
+ * Returns the list of tables to store once `files` have joined the earlier ones. A table keeps the record of its first
+ * files, and moves to the end when it is written to. `visit` gets a record for each table of the files, and a further
+ * one wherever a file differs from the one before it.
  */
 export async function tablesAfter(
   earlier: readonly TableRecord[],

@@ -13,7 +13,7 @@ const TRIES = 3;
 
 /** One way in which an output differs from its manifest. */
 export interface VerifyProblem {
-  /** `unfinished` stands for a commit that is under way or was interrupted. */
+  /** The kind of difference. `unfinished` stands for a commit that is under way or was interrupted. */
   readonly kind: 'missing' | 'extra' | 'truncated' | 'altered' | 'unfinished';
   /** The path within the output directory. */
   readonly path: string;
@@ -27,9 +27,9 @@ export interface VerifyResult {
   readonly ok: boolean;
   /** The number of files in the manifest. */
   readonly files: number;
-  /** Their records. */
+  /** The number of records in those files. */
   readonly records: number;
-  /** Their bytes, as stored. */
+  /** The size of those files, as stored. */
   readonly bytes: number;
   /** Files that were there before partfile first added to the directory. They have no checksum to compare. */
   readonly unchecked: string[];
@@ -124,7 +124,10 @@ async function compare(output: Output, catalog: Catalog): Promise<VerifyResult> 
   return result(problems);
 }
 
-/** Reads every file of an output and compares it with the manifest, and with those of outputs inside it. Writes nothing, and takes no lock. */
+/**
+ * Reads every file of an output and compares it with the manifest, and with the manifests of outputs inside it. It
+ * writes nothing and takes no lock.
+ */
 export async function verify(location: Location): Promise<VerifyResult> {
   const { output, status } = await findOutput(location);
   if (status?.type !== 'directory') {
@@ -136,7 +139,7 @@ export async function verify(location: Location): Promise<VerifyResult> {
   for (let tries = 1; ; tries++) {
     const catalog = new Catalog();
     const result = await compare(output, catalog);
-    // A commit that ran meanwhile explains differences that are none.
+    // A commit that ran meanwhile can cause false differences, so the comparison is then repeated.
     if (result.ok || tries === TRIES || !(await catalog.hasChanged())) return result;
   }
 }

@@ -1,4 +1,5 @@
-// Every step is a rename with one end in the job's staging, so the staging alone says which steps are done.
+// This publisher serves file systems that can rename. Every step is a rename with one end in the job's staging
+// directory, so that directory alone tells which steps are done.
 import { PartfileError, unlessFailing } from '../../base/errors.js';
 import type { Addition, Journal } from './journal.js';
 import { attemptPath, commitPath, directoryOf } from '../reserved-paths.js';
@@ -23,7 +24,7 @@ function changed(output: Output, path: string, what: string): PartfileError {
   return new PartfileError('PATH_CONFLICT', `${what} since the commit began`, { path: output.show(path) });
 }
 
-/** Those of the directories that exist. Time has passed since the plan, and a link may have taken the place of one. */
+/** Keeps the directories that exist. It rejects if a link has taken the place of one since the commit was planned. */
 async function existing(output: Output, directories: ReadonlySet<string>): Promise<Set<string>> {
   const withParents = new Set<string>();
   await forEachPaced(directories, (directory) => {
@@ -46,7 +47,8 @@ export const byRename: Publisher = {
       await lock.confirm();
       if (!earlier?.has(asideName(index))) await output.rename(path, asidePath(journal, index));
     });
-    // Every old file went to this one directory. Those that they left are synced once, with the new files in them.
+    // Every old file went to this one directory. The directories that they left are synced below, after the new files
+    // have arrived.
     if (removals.length > 0) await output.syncDirectories([commitPath(journal.job)]);
 
     if (earlier) await existing(output, await directoriesOf(directories, additions));
@@ -68,7 +70,7 @@ export const byRename: Publisher = {
 
   async back({ output, lock, journal, earlier }) {
     const { removals, directories, additions } = journal;
-    // What stands at or below the path of an old file that is not aside is old, whatever the plan meant to put there.
+    // If an old file was never moved aside, what stands at or below its path is still old, whatever the plan says.
     const inPlace = new Set(removals.filter((_, index) => !earlier.has(asideName(index))));
     const isNew = (path: string): boolean => path === '' || (!inPlace.has(path) && isNew(directoryOf(path)));
 

@@ -1,5 +1,5 @@
-// An object store cannot move an old file aside. So the uploads with free names come first, while the commit can still
-// be undone; once an old file is touched, the only way is forward.
+// This publisher serves object stores, which cannot move an old file aside. Uploads to free names come first, while the
+// commit can still be undone. Once an old file has been touched, the commit can only be finished.
 import type { Addition } from './journal.js';
 import { commitPath, receiptsPath } from '../reserved-paths.js';
 import type { Publisher } from './publisher.js';

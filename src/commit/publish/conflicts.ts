@@ -6,19 +6,19 @@ import type { Output } from '../output.js';
 import { forEachPaced } from '../../base/pace.js';
 import { areSameColumns } from '../manifest/table-warnings.js';
 
-/** A staged file on its way to `path`. */
+/** A finished file of an attempt, which the commit is to publish at `path`. */
 export interface Candidate extends SealedFile {
   readonly path: string;
   readonly attempt: string;
 }
 
-/** Maps names that the file system takes for one to one string. */
+/** Maps a path to a key. Two paths have the same key if the file system takes them for the same file. */
 export type Fold = (path: string) => string;
 
 export const keepCase: Fold = (path) => path;
 export const foldCase: Fold = (path) => path.normalize('NFC').toUpperCase().toLowerCase();
 
-/** Asks the file system itself, since one machine can have both kinds. */
+/** Finds out whether the output's file system folds case. It must ask, because one machine can have both kinds. */
 export async function detectFold(output: Output, job: string): Promise<Fold> {
   return !output.fs.uploads && (await output.has(stagingPath(job).toUpperCase())) ? foldCase : keepCase;
 }
@@ -30,14 +30,14 @@ export function caseConflict(output: Output, path: string, other: string): Partf
   });
 }
 
-/** The name for a file whose own is taken: the job's id goes before the extensions. */
+/** Renames a file whose name is taken, by putting the job's id before its extensions. */
 export function withSuffix(path: string, job: string): string {
   return path.replace(/(?<=[^/])(?:\.[a-z][a-z0-9-]{0,13}){0,2}$/i, (extensions) => `_${job}${extensions}`);
 }
 
 const taskOf = ({ attempt }: Candidate): string => attempt.slice(0, attempt.indexOf('-'));
 
-/** Tasks in other processes cannot agree on a table's columns, so the commit holds them to it. */
+/** Rejects if two files of one table have different columns. Tasks in separate processes cannot see to that. */
 export async function checkColumns(output: Output, candidates: readonly Candidate[]): Promise<void> {
   const tables = new Map<string, Candidate>();
   await forEachPaced(candidates, (candidate) => {

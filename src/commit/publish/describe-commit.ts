@@ -1,4 +1,4 @@
-// Works out, under the lock, everything that a commit will change and store.
+// This module works out everything that a commit will change and store. A real commit calls it under the lock.
 import { PartfileError } from '../../base/errors.js';
 import type { DirectoryEntry } from '../../fs/file-system.js';
 import { checkColumns, checkConflicts, type Candidate, type Fold } from './conflicts.js';
@@ -19,7 +19,7 @@ import type { Transaction } from './transaction.js';
 export interface CommitRequest extends CommitOptions {
   readonly job: string;
   readonly record: JobRecord;
-  /** Sorted by path. */
+  /** The files to publish, sorted by path. */
   readonly candidates: readonly Candidate[];
   readonly position: string | undefined;
   readonly fold: Fold;
@@ -30,7 +30,7 @@ export interface CommitDescription extends Pick<Plan, 'successors'> {
   readonly result: CommitResult;
 }
 
-/** Undefined if mode `ignore` finds an output. Changes nothing. */
+/** Describes the commit without changing anything. Returns undefined if mode `ignore` finds an output. */
 export async function describeCommit(output: Output, request: CommitRequest): Promise<CommitDescription | undefined> {
   const { job, record, candidates, position, stream = '', replaces, drops, survey, warn } = request;
   const { mode, sync, distributed, created } = record;
@@ -45,7 +45,7 @@ export async function describeCommit(output: Output, request: CommitRequest): Pr
   const keepsOld = keepsOldFiles(mode);
   const previous = keepsOld ? stored : undefined;
   const onlyAdds = mode === 'append' && replaces === undefined && drops === undefined;
-  // The first commit in this format writes all the entries anew.
+  // The first commit after a migration from version 1 writes all the entries anew.
   const extendsLog = onlyAdds && previous?.metadata === METADATA;
   const guarded = keepsOld && (await isGuarded(output, previous, contents ?? []));
   let carried: old.Entries = new Map();
@@ -102,12 +102,12 @@ export async function describeCommit(output: Output, request: CommitRequest): Pr
 
 interface OldState {
   readonly contents: readonly DirectoryEntry[] | undefined;
-  /** Loses the entries of the files that go, and gains those of the outputs that are taken over. */
+  /** The old entries that stay. Planning removes those of files that go, and adds those of absorbed inner outputs. */
   readonly carried: old.Entries;
   readonly guarded: boolean;
 }
 
-/** The steps of the commit, and the entries of the files whose places new ones take. */
+/** Plans the steps of the commit, and finds the entries of the old files whose places new ones take. */
 async function planChanges(
   output: Output,
   request: CommitRequest,
@@ -149,7 +149,7 @@ async function planChanges(
   return { ...plan, predecessors };
 }
 
-/** A file that takes the place of another is read where that one was. */
+/** Gives a file that replaces another that file's place in the order of reading. */
 async function inPlaceOfOld(files: readonly OutputFile[], predecessors: old.Entries): Promise<readonly RecordedFile[]> {
   if (predecessors.size === 0) return files;
   const placed: RecordedFile[] = [];

@@ -1,25 +1,25 @@
-// What a commit will do, stored before it does any of it.
+// The journal lists what a commit will do. It is stored before the first step, so any process can end the commit.
 import { isAttemptId, isId } from '../ids.js';
 import { ALL_METADATA, isDataPath, type Metadata } from '../reserved-paths.js';
 import type { Output } from '../output.js';
 import { damaged, isCount, readLines, writeLines, type Fields } from '../stored-json.js';
 
-/** A staged file or a whole staged directory, and where it goes. */
+/** A file or a whole directory of an attempt, which is to appear at the path `add`. */
 export interface Addition {
   readonly add: string;
   readonly attempt: string;
-  /** Its path within the attempt, if that differs. */
+  /** Its path within the attempt's directory, if that differs from `add`. */
   readonly from?: string;
-  /** On an object store, what completes the upload. */
+  /** On an object store, the ticket that completes the upload. */
   readonly ticket?: string;
   /** On an object store, whether something old is in its way. */
   readonly replaces?: boolean;
 }
 
 export interface Steps {
-  /** Old files and whole old directories. */
+  /** The old files and whole old directories that go. */
   readonly removals: string[];
-  /** New directories that several attempts share, parents first. */
+  /** The new directories that several attempts share, with parents before their children. */
   readonly directories: string[];
   readonly additions: Addition[];
 }
@@ -33,9 +33,12 @@ export interface JournalHeader {
   /** What the commit makes obsolete: earlier manifests, or the results of earlier jobs as well. */
   readonly supersedes: 'nothing' | 'manifests' | 'everything';
   readonly hadSuccess: boolean;
-  /** A job of one process into an empty directory. A crash before `_SUCCESS` undoes it, so that it can be run again. */
+  /**
+   * Whether a job of one process is filling an empty directory. A crash before `_SUCCESS` then undoes the commit, so
+   * that the job can be run again.
+   */
   readonly isFirstWrite: boolean;
-  /** The metadata of version 1 is there, and goes once the commit is decided. */
+  /** Whether the output has metadata of version 1, which is removed once the commit is decided. */
   readonly migrates?: boolean;
 }
 

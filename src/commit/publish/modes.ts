@@ -6,7 +6,7 @@ import type { Output } from '../output.js';
 import type { SaveMode } from '../committer.js';
 import { readState, type State } from '../manifest/state.js';
 
-/** What Hadoop leaves when it is told not to write `_SUCCESS`. */
+/** Matches Hadoop's part files and their checksums, which are all that it leaves when it writes no `_SUCCESS`. */
 const HADOOP_PART: RegExp = /^\.?part-(?:[mr]-)?\d{5}/;
 
 export function checkIsDirectory({ display }: Output, status: FileStatus | undefined, mode: SaveMode): void {
@@ -18,12 +18,12 @@ export function checkIsDirectory({ display }: Output, status: FileStatus | undef
   });
 }
 
-/** What the output directory itself holds, besides staging and metadata. */
+/** Lists the output directory itself, without `_temporary` and the metadata. */
 export async function listContents(output: Output): Promise<DirectoryEntry[]> {
   return (await output.list('')).filter(({ name }) => name !== TEMPORARY && !isMetadata(name));
 }
 
-/** Whether Hadoop or Spark wrote the directory, or nothing has. */
+/** Whether the directory is empty, or looks as if Hadoop or Spark wrote it. */
 function looksLikeOutput(contents: readonly DirectoryEntry[]): boolean {
   return (
     contents.some(({ name, type }) => name === SUCCESS && type === 'file') ||
@@ -52,7 +52,7 @@ export function refuseStrangers(reason: string, path: string): PartfileError {
   });
 }
 
-/** Rejects if the mode forbids writing here. Resolves to whether the job goes ahead, which only `ignore` denies. */
+/** Rejects if the mode forbids writing here. It resolves to false if mode `ignore` is to skip the job. */
 export async function checkMode(
   output: Output,
   { mode, force }: { mode: SaveMode; force: boolean },

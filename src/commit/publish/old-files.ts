@@ -1,4 +1,4 @@
-// What becomes of the files and entries that an output has, when a commit replaces or drops some of them.
+// This module decides what becomes of an output's files and entries when a commit replaces or drops some of them.
 import { PartfileError } from '../../base/errors.js';
 import { joinPath } from '../../fs/paths.js';
 import { hasOtherSpellings, inOwnSpelling } from '../../path/escape.js';
@@ -46,7 +46,7 @@ export async function checkUnchanged(
   });
 }
 
-/** The partitions that hold these files, as partfile spells them, each with the directories that are written. */
+/** Maps each partition of these files, as partfile spells it, to the directories that are written for it. */
 export async function partitionsOf(files: readonly { path: string }[]): Promise<Map<string, Set<string>>> {
   const partitions = new Map<string, Set<string>>();
   await forEachPaced(files, ({ path }) => {
@@ -57,7 +57,7 @@ export async function partitionsOf(files: readonly { path: string }[]): Promise<
   return partitions;
 }
 
-/** What must go from the directories that spell a written partition in another way. */
+/** Lists what must be removed from the directories that spell a written partition in another way. */
 export async function twinsOf(output: Output, partitions: ReadonlyMap<string, ReadonlySet<string>>): Promise<string[]> {
   const spellings = new Spellings(output);
   const removals: string[] = [];
@@ -74,7 +74,7 @@ export async function twinsOf(output: Output, partitions: ReadonlyMap<string, Re
   return removals;
 }
 
-/** Forgets the old files of the written partitions, with those that someone had deleted already. */
+/** Removes the entries of the written partitions, including those of files that someone had deleted already. */
 export function forgetPartitions(entries: Entries, partitions: ReadonlyMap<string, unknown>): Promise<void> {
   return forEachPaced(
     entries.keys(),
@@ -82,13 +82,13 @@ export function forgetPartitions(entries: Entries, partitions: ReadonlyMap<strin
   );
 }
 
-/** Whether `path` is the dropped file, or lies in the dropped partition however that is spelt. */
+/** Returns a test of whether a path is the dropped file, or lies in the dropped partition in any spelling. */
 export function dropTest(dropped: string): (path: string) => boolean {
   const prefix = `${inOwnSpelling(dropped)}/`;
   return (path) => `${inOwnSpelling(path)}/`.startsWith(prefix);
 }
 
-/** What must go for a partition or a file to be dropped, with the directories above that would be left empty. */
+/** Lists what must be removed to drop a partition or a file, including any parents that would be left empty. */
 export async function removalsForDrop(output: Output, dropped: string): Promise<string[]> {
   checkDataPath(output, dropped);
   const spellings = new Spellings(output);
@@ -106,8 +106,8 @@ export async function removalsForDrop(output: Output, dropped: string): Promise<
 }
 
 /**
- * Takes over the manifest of an output inside this one, which the commit would make untrue. Returns what must go for
- * it to be a plain directory again.
+ * Takes over the entries of an output inside this one, whose own manifest the commit would make untrue. Returns the
+ * paths to remove so that it becomes a plain directory again.
  */
 export async function absorb(output: Output, directory: string, entries: Entries): Promise<string[]> {
   const inner = await Snapshot.take(output.below(directory));
@@ -137,7 +137,7 @@ export async function absorb(output: Output, directory: string, entries: Entries
   return removals;
 }
 
-/** A rolled series that was longer before keeps its last files when only the job's own are replaced. */
+/** Warns of old files that outlast a rolled series, as they do when an earlier job rolled it into more files. */
 export async function warnOfLeftovers(entries: Entries, files: readonly OutputFile[], warn: Warn): Promise<void> {
   const written = new Set<string>();
   await forEachPaced(files, ({ path }) => written.add(withoutRollingNumber(path) ?? path));

@@ -1,4 +1,4 @@
-// Decides, without changing anything, what a commit removes and what it moves into place.
+// The planner decides what a commit removes and what it moves into place. It changes nothing.
 import { PartfileError } from '../../base/errors.js';
 import type { DirectoryEntry } from '../../fs/file-system.js';
 import { joinPath, nameOf } from '../../fs/paths.js';
@@ -20,13 +20,13 @@ import type { JobRecord } from '../staging/job-directory.js';
 
 type EntryType = DirectoryEntry['type'];
 
-/** A file or a directory of the job. `candidates[start]` up to `candidates[end]` are it, or lie below it. */
+/** A file or a directory of the job. It covers the candidates from index `start` up to `end`. */
 interface Branch {
   readonly path: string;
   readonly start: number;
   readonly end: number;
   readonly isFile: boolean;
-  /** Whether it is one directory of one attempt, and can be moved whole. */
+  /** Whether all of it lies under its final names in one attempt's directory, so that one rename can publish it. */
   readonly movesWhole: boolean;
   /** Whether a directory stands at the path, and stays. */
   exists: boolean;
@@ -35,12 +35,14 @@ interface Branch {
 export interface PlanInput {
   readonly job: string;
   readonly record: JobRecord;
-  /** Sorted by path, and free of conflicts among themselves. A file that must be renamed is changed in place. */
+  /** The new files, sorted by path and free of conflicts. The planner updates one in place if it must be renamed. */
   readonly candidates: readonly Candidate[];
   readonly fold: Fold;
-  /** What the output directory holds. An append to an earlier output does not look. */
+  /**
+   * The entries of the output directory. They are undefined for an append to an earlier output, which lists nothing.
+   */
   readonly contents: readonly DirectoryEntry[] | undefined;
-  /** What is to go besides the files that the mode replaces. */
+  /** The paths to remove besides the files that the mode replaces. */
   readonly replaced: readonly string[];
 }
 
@@ -61,7 +63,7 @@ class Planner {
   readonly #removals = new Set<string>();
   readonly #steps: Omit<Plan, 'removals'> = { directories: [], additions: [], successors: [], nested: [] };
   #paths: Set<string> | undefined;
-  /** Listings by directory, each by folded name. Only replacing some files and folding case need them. */
+  /** Caches listings by directory, each keyed by folded name. Only partial overwrites and case folding need them. */
   readonly #listings = new Map<string, Promise<Map<string, DirectoryEntry>>>();
 
   constructor(output: Output, input: PlanInput) {
@@ -95,7 +97,7 @@ class Planner {
     return { ...this.#steps, removals: [...this.#removals] };
   }
 
-  /** Finds the children of a directory. Each starts with its parent's `exists`. */
+  /** Finds the children of a directory. Each inherits its parent's `exists`, until `#fitIn` has looked. */
   async #expand({ path, start, end, exists }: Branch, children: Branch[]): Promise<void> {
     const { candidates, record } = this.#input;
     function* split(): Iterable<Branch> {
@@ -117,7 +119,7 @@ class Planner {
       isWritten ||= child.isFile;
     });
     if (!exists || !replacesSome(record.mode) || (path === '' && !isWritten)) return;
-    // The rejected records of other jobs are no partition.
+    // The directory of rejected records is not a partition, so those of other jobs stay.
     const isReplaced = isWritten && record.mode === 'overwrite-partitions' && path !== REJECTED;
     let isOutput = false;
     await forEachPaced((await this.#listing(path)).values(), ({ name, type }) => {
@@ -163,7 +165,7 @@ class Planner {
     });
   }
 
-  /** Plans the step for a branch. False if its children need steps of their own. */
+  /** Plans the step for a branch. Returns false if its children need steps of their own. */
   #add({ path, start, isFile, movesWhole, exists }: Branch): boolean {
     const { attempt, ticket, file, from = path } = this.#input.candidates[start];
     const { additions, directories } = this.#steps;
@@ -177,7 +179,7 @@ class Planner {
     return movesWhole;
   }
 
-  /** What stands at `path` and is not being removed, under the name that it really has. */
+  /** Finds what stands at `path` and is not being removed, under the name that it really has. */
   async #find(path: string): Promise<{ path: string; type: EntryType } | undefined> {
     const { fold } = this.#input;
     const directory = directoryOf(path);
@@ -216,7 +218,10 @@ class Planner {
   }
 }
 
-/** An upload takes the place of an old object at once, so it must wait until the commit can no longer be undone. */
+/**
+ * Marks the uploads that have something old in their way. Completing one destroys the old object at once, so it must
+ * wait until the commit can no longer be undone.
+ */
 export async function withReplacementsMarked({ removals: planned, directories, additions }: Steps): Promise<Steps> {
   const removals = new Set(planned);
   const oldDirectories = new Set<string>();

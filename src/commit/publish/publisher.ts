@@ -11,7 +11,7 @@ export interface Run {
   readonly earlier: ReadonlySet<string> | undefined;
 }
 
-/** How the data files of a commit change places on one kind of store. Both ways can be repeated after a crash. */
+/** A publisher swaps a commit's data files on one kind of store. Either direction can be repeated after a crash. */
 export interface Publisher {
   /** Does the steps that remain, durably. */
   forward(run: Run): Promise<void>;

@@ -13,7 +13,7 @@ import { resume } from './transaction.js';
 
 /** What a recovery found and did. */
 export interface RecoveryResult {
-  /** What became of an interrupted commit: `none` if there was none. */
+  /** What became of an interrupted commit. It is `none` if there was no such commit. */
   readonly outcome: 'none' | 'finished' | 'undone';
   /** The job whose commit was interrupted. */
   readonly job?: string;
@@ -34,7 +34,7 @@ export async function recoverUnderLock(output: Output, lock: Lock): Promise<Reco
     }
     if (type !== 'directory' || !isId(name)) continue;
     const record = await readJobRecord(output, name).catch((error: unknown) => {
-      // The job of a later release, or of another user, is not ours to judge.
+      // A job of a later release or of another user cannot be judged, so it counts as running.
       if (hasCode(error, 'UNSUPPORTED', 'ACCESS_DENIED')) return null;
       throw error;
     });
@@ -49,7 +49,7 @@ export async function recoverUnderLock(output: Output, lock: Lock): Promise<Reco
   return { outcome: 'none', ...ended, cleared: cleared.sort(), running: running.sort() };
 }
 
-/** The metadata's directories are empty after a first commit that was undone. Only the lock's holder may remove them. */
+/** Removes the metadata directories that an undone first commit leaves empty. The caller must hold the lock. */
 export async function removeEmptyMetadata(output: Output): Promise<void> {
   for (const { root, directory } of output.fs.uploads ? [] : ALL_METADATA) {
     if (!(await output.hasOwnDirectory(root))) continue;
@@ -101,8 +101,8 @@ async function recoverTable(table: Output): Promise<RecoveryResult> {
 }
 
 /**
- * Finishes or undoes an interrupted commit, and removes the staging of dead jobs, in its partitions too. For a file, it does so in the
- * file's directory, where an interrupted append keeps its notes.
+ * Finishes or undoes an interrupted commit and removes the staging of dead jobs, in an output and in its partitions.
+ * Given a file, it works in that file's directory, where an interrupted append keeps its notes.
  */
 export async function recover(location: Location, settings?: OutputSettings): Promise<RecoveryResult> {
   const { output, status } = await findOutput(location, settings);

@@ -10,7 +10,7 @@ import { forEachPaced } from '../../base/pace.js';
  */
 export class Spellings {
   readonly #output: Output;
-  /** For each directory, the names in it by their spelling in partfile. */
+  /** For each listed directory, its sub-directories grouped by the spelling that partfile would give them. */
   readonly #listings: Map<string, Promise<Map<string, string[]>>> = new Map();
   readonly #adopted: Map<string, Promise<string>> = new Map();
 
@@ -18,12 +18,12 @@ export class Spellings {
     this.#output = output;
   }
 
-  /** The path for a new file, in the directories that its partition has already. A catalogue may point at those. */
+  /** Respells a new file's path to use the directories that its partition has, since a catalogue may point at those. */
   async adopt(path: string): Promise<string> {
     return joinPath(await this.#adoptDirectory(directoryOf(path)), nameOf(path));
   }
 
-  /** Every directory that exists for the partition at `directory`. No link is followed. */
+  /** Lists every existing directory of the partition at `directory`, in any spelling. No link is followed. */
   async existing(directory: string): Promise<string[]> {
     if (directory === '') return [''];
     const found: string[] = [];
@@ -39,7 +39,7 @@ export class Spellings {
     const adopt = async (): Promise<string> => {
       const [parent, name] = [await this.#adoptDirectory(directoryOf(directory)), nameOf(directory)];
       const own = joinPath(parent, name);
-      // An append to a partition that exists lists nothing.
+      // The usual spelling is tried first, so that an append to an existing partition lists nothing.
       if (!hasOtherSpellings(name) || (!this.#listings.has(parent) && (await this.#output.has(own)))) return own;
       const twins = await this.#twinsOf(parent, name);
       return twins.length === 0 || twins.includes(name) ? own : joinPath(parent, twins[0]);

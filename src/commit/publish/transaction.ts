@@ -1,13 +1,14 @@
-// The order of a commit, under the lock:
+// A commit takes these steps, in this order and under the lock:
 //
 //   1. The journal appears. From here on, whoever takes the lock next ends the commit one way or the other.
-//   2. `_SUCCESS` goes.
+//   2. `_SUCCESS` is removed.
 //   3. The data files change places, and the job's manifest joins the others.
 //   4. The state is replaced. This decides the commit.
-//   5. `_SUCCESS` appears, the metadata of an older format goes, and then the journal.
+//   5. `_SUCCESS` appears. Then any metadata of an older format is removed, and last the journal.
 //
-// Each step is durable before the next. A crash is followed forward; a failure before step 4 is followed back.
-// Only a first write is followed back from a crash, up to step 5: whoever sees no `_SUCCESS` will run it again.
+// Each step is durable before the next begins. After a crash the commit is finished, and after a failure before step 4
+// it is undone. The exception is a first write that crashes before step 5. It is undone, because whoever sees no
+// `_SUCCESS` will run the job again.
 import { PartfileError } from '../../base/errors.js';
 import { readJournal, writeJournal, type Journal } from './journal.js';
 import {
@@ -30,21 +31,21 @@ import { hasJobRecord, retire } from '../staging/job-directory.js';
 import { readState, type State } from '../manifest/state.js';
 import { writeLines, writeMarker, writeObject } from '../stored-json.js';
 
-// Names in the job's commit directory.
+// These are the names of the files in the job's commit directory.
 const NEW_JOURNAL = 'journal';
 const NEW_MANIFEST = 'manifest';
 const NEW_RESULT = 'result';
 const NEW_STATE = 'state';
 const NEW_SUCCESS = 'success';
 const OLD_SUCCESS = 'old-success';
-/** Removed to turn the commit back, since a removal works on a full disk. */
+/** Removing this marker turns the commit back. A removal is used because it works on a full disk. */
 const FORWARD = 'forward';
 
 export interface Transaction {
   readonly journal: Journal;
   readonly state: State;
   readonly manifest: Iterable<object>;
-  /** For a distributed job. */
+  /** What a distributed job stores of its result, so that committing it again gives the same answer. */
   readonly result: { header: object; files: Iterable<object> } | undefined;
   /** How many directories the job created, from the output upwards. */
   readonly created: number;
@@ -63,7 +64,7 @@ async function namesInCommit(output: Output, { job }: Journal): Promise<Set<stri
   return new Set((await output.list(commitPath(job))).map(({ name }) => name));
 }
 
-/** Writes all that needs space before anything visible changes. */
+/** Writes everything that needs space, so that a full disk fails the commit before anything visible changes. */
 export async function prepare(output: Output, transaction: Transaction): Promise<void> {
   const { journal, state, manifest, result, created } = transaction;
   const { job } = journal;
@@ -86,7 +87,7 @@ export async function prepare(output: Output, transaction: Transaction): Promise
   if (created > 0 || state.last === 1) await output.syncParents(created);
 }
 
-/** Publishes a prepared commit. Rejects with the old state restored, or with `COMMIT_INTERRUPTED`. */
+/** Publishes a prepared commit. If it rejects, the old state is restored, unless the code is `COMMIT_INTERRUPTED`. */
 export async function publish(output: Output, lock: Lock, journal: Journal): Promise<void> {
   const run: Run = { output, lock, journal, earlier: undefined };
   await lock.confirm();
@@ -95,7 +96,7 @@ export async function publish(output: Output, lock: Lock, journal: Journal): Pro
     await goForward(run);
   });
   if (failure) throw failure;
-  // The commit stands. Whatever is left of the tidying, the next job does.
+  // The commit has succeeded. If the tidying fails, the next job completes it.
   await quietly(closeJournal(run));
 }
 
@@ -140,7 +141,10 @@ async function endCommit(base: Output, lock: Lock, journal: Journal): Promise<En
   return { job, outcome: 'undone' };
 }
 
-/** The staged marker tells such a write from a finished one whose `_SUCCESS` someone has deleted. */
+/**
+ * Whether a first write crashed before `_SUCCESS` appeared. The marker is then still in the commit directory, which
+ * tells this case from a finished write whose `_SUCCESS` someone has deleted.
+ */
 async function isUnannouncedFirstWrite(output: Output, journal: Journal): Promise<boolean> {
   if (!journal.isFirstWrite || (await output.has(SUCCESS))) return false;
   return (await output.has(inCommit(journal, NEW_SUCCESS))) && hasJobRecord(output, journal.job);
@@ -150,7 +154,7 @@ async function isDecided(output: Output, { job }: Journal): Promise<boolean> {
   return (await readState(output))?.job === job;
 }
 
-/** Brings the output to the new state or, if `advance` fails, to the old one. Then it resolves to that failure. */
+/** Brings the output to the new state, or else back to the old one. In that case it resolves to the failure. */
 async function settle(run: Run, advance: () => Promise<void>): Promise<Error | undefined> {
   const { output, lock, journal } = run;
   try {
@@ -199,7 +203,7 @@ async function goForward(run: Run): Promise<void> {
   await output.syncDirectories(['']);
 }
 
-/** The end of `goForward`, for a decided commit whose staging may be gone. */
+/** Does the last steps of `goForward` for a decided commit, whose staging may be gone. */
 async function markSuccess({ output, journal }: Run): Promise<void> {
   await output.syncDirectories([journal.metadata.directory]);
   if (!(await output.has(SUCCESS))) {
@@ -226,7 +230,10 @@ async function closeJournal({ output, journal }: Run): Promise<void> {
   await output.remove(metadata.journal);
 }
 
-/** The commit has taken over its manifests and positions. The results of distributed jobs move as they are. */
+/**
+ * Removes the metadata of version 1, whose manifests and positions the commit has taken over. The results of
+ * distributed jobs are moved unchanged.
+ */
 async function removeVersion1(output: Output, keepsResults: boolean): Promise<void> {
   await output.each(keepsResults ? await output.list(METADATA_1.directory) : [], async ({ name }) => {
     const { job } = METADATA_1.parse(name);

@@ -49,7 +49,7 @@ async function refuseManagedFile({ fs, root, display }: Output): Promise<void> {
   }
 }
 
-/** Stages bytes, and adds them to the file when it is closed. */
+/** Collects bytes in the job's staging directory, and adds them to the file when it is closed. */
 class AppendedFile implements ByteSink {
   readonly #output: Output;
   readonly #name: string;
@@ -57,7 +57,7 @@ class AppendedFile implements ByteSink {
   readonly #created: number;
   readonly #fileLock: Lock;
   readonly #stopHeartbeat: () => Promise<void>;
-  /** The staged file or, on an object store, the upload of the old bytes and the new. */
+  /** Where the bytes go for now. On an object store it is an upload of the old bytes followed by the new. */
   #target: Pick<WritableFile, 'write'> & { seal(): Promise<string | void>; abort(): Promise<unknown> } = undefined!;
   #failure: Error | undefined;
   #closing: Promise<void> | undefined;
@@ -73,7 +73,7 @@ class AppendedFile implements ByteSink {
     this.#stopHeartbeat = startHeartbeat(STAGING_BEAT_INTERVAL, () => showLife(output, job));
   }
 
-  /** Resolves to the size of the file. */
+  /** Prepares to take bytes, and resolves to the present size of the file. */
   async start(): Promise<number> {
     const output = this.#output;
     const { fs } = output;
@@ -129,7 +129,10 @@ class AppendedFile implements ByteSink {
     return size === undefined ? this.#moveIntoPlace() : this.#extend(size);
   }
 
-  /** A request that failed may have taken effect, and a caller who is told otherwise would add the bytes twice. */
+  /**
+   * Completes the upload. A failed request may have taken effect, so the size is checked: a caller that was wrongly
+   * told of a failure would add the bytes twice.
+   */
   async #completeUpload(ticket: string, oldSize: number | undefined): Promise<void> {
     const output = this.#output;
     try {

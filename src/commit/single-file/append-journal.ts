@@ -49,13 +49,16 @@ async function isOwnTail(output: Output, job: string, name: string, size: number
   }
 }
 
-/** Under the lock: cuts the file back after an interrupted append or, where files cannot be cut, adds the rest. */
+/**
+ * Cuts the file back after an interrupted append or, where files cannot be cut, adds the rest of the bytes. The caller
+ * must hold the lock.
+ */
 export async function resumeAppend(
   output: Output,
   job: string,
 ): Promise<{ job: string; outcome: 'finished' | 'undone' } | undefined> {
   const note = await readObject(output, notePath(job)).catch((error: unknown) => {
-    // The note is whole and durable before the file is touched.
+    // The note is whole and durable before the file is touched, so a damaged note means that nothing was added.
     if (!hasCode(error, 'CORRUPT_DATA')) throw error;
   });
   if (!note) return undefined;

@@ -6,7 +6,7 @@ import type { Location } from '../../fs/location.js';
 import { joinPath, parentOf } from '../../fs/paths.js';
 import { copyPermissions } from '../../fs/permissions.js';
 
-/** A file that appears whole when the sink is closed, in place of any that was there. Until then it is hidden. */
+/** Opens a file that stays hidden until the sink is closed. It then appears whole, in place of any old one. */
 export async function replaceFile({ fs, path }: Location, sync: boolean): Promise<ByteSink> {
   const directory = parentOf(path);
   const hidden = joinPath(directory, `.partfile-${newId()}`);

@@ -13,24 +13,27 @@ import { ReopenableSink, UploadSink, type SinkOwner, type FileSink } from './fil
 /** A closed file of an attempt. */
 export interface SealedFile {
   file: OutputFile;
-  /** On an object store, what completes its upload. */
+  /** On an object store, the ticket that completes its upload. */
   readonly ticket?: string;
   /** Its path within the attempt's directory, if that is not its path within the output. */
   readonly from?: string;
-  /** If its name is taken, it gets the job's id. */
+  /** Whether the job's id is added to its name if that name is taken. */
   readonly mayBeRenamed?: boolean;
 }
 
 export interface AttemptFilesOptions {
-  /** The directory within the output that takes the files; on an object store, the notes on their uploads. */
+  /** The directory within the output that holds the files or, on an object store, the notes on their uploads. */
   readonly directory: string;
   readonly handles: OpenHandles;
   /**
-   * Stages each file under a hidden number. A glob that reads the output while the job runs, even one that enters
-   * `_temporary`, then matches none of them.
+   * Whether each file is written under a hidden number instead of its name. A glob that reads the output while the job
+   * runs, even one that enters `_temporary`, then matches none of them.
    */
   readonly hidesNames?: boolean;
-  /** Chooses the path within the output. On an object store that cannot change later; on a disk it takes `hidesNames`. */
+  /**
+   * Chooses a file's final path within the output. An object store asks when the upload begins, as the path cannot
+   * change later. A disk asks when the attempt is sealed, which requires `hidesNames`.
+   */
   readonly place?: (path: string, mayBeRenamed: boolean) => Promise<string>;
 }
 
@@ -43,7 +46,7 @@ export class AttemptFiles implements SinkOwner {
   readonly #open = new Set<FileSink>();
   readonly #files: (SealedFile | undefined)[] = [];
   #added: number = 0;
-  /** The directories that were asked for; with a promise while one is being made. */
+  /** The directories that files have needed. Each maps to a promise while it is being made. */
   readonly #directories = new Map<string, Promise<void> | undefined>();
   /** Aborted files that may still exist. */
   readonly #leftovers = new Set<string>();
@@ -77,7 +80,9 @@ export class AttemptFiles implements SinkOwner {
     return this.#files.filter((file) => file !== undefined);
   }
 
-  /** Leaves the directory holding exactly the closed files, durably, since it may be published whole. */
+  /**
+   * Ends the attempt. Its directory may be published whole, so it is left holding exactly the closed files, durably.
+   */
   async seal(): Promise<SealedFile[]> {
     this.#assertOpen();
     for (const { path } of this.#open) {
@@ -94,7 +99,7 @@ export class AttemptFiles implements SinkOwner {
     return sealed;
   }
 
-  /** Releases every handle and refuses further files. The closed files stay. Never rejects. */
+  /** Releases every handle and refuses further files, but keeps the closed ones. It never rejects. */
   async stop(): Promise<void> {
     if (this.#state === 'open') this.#state = 'discarded';
     await this.#output.each([...this.#open], (file) => file.abort());
@@ -139,7 +144,7 @@ export class AttemptFiles implements SinkOwner {
   closed(file: FileSink, facts: FileFacts, ticket: string | undefined): void {
     const { path, bytes, crc32, pathInAttempt, mayBeRenamed } = file;
     const { layout } = facts;
-    // Files nearly always share a layout, and then one object serves them all.
+    // Files nearly always have the same layout, so they share one object to save memory.
     const text = JSON.stringify(layout);
     if (this.#lastLayout?.text !== text) this.#lastLayout = { layout, text };
     const entry = outputFileFrom(path, bytes, crc32, { ...facts, layout: this.#lastLayout.layout });
@@ -204,7 +209,7 @@ export class AttemptFiles implements SinkOwner {
   }
 }
 
-/** A fact that is not known is absent. */
+/** Builds the record of a file. A fact that is not known gets no property at all. */
 export function outputFileFrom(path: string, bytes: number, crc32: number, facts: FileFacts): OutputFile {
   const { records, charset, codec, layout, output, columns, series } = facts;
   const file = { path, records, bytes, crc32, charset, codec, layout };

@@ -13,17 +13,17 @@ export interface SinkOwner {
   show(path: string): string;
   create(file: FileSink): Promise<WritableFile>;
   reopen(path: string): Promise<WritableFile>;
-  /** The upload, and the path at which it will appear. */
+  /** Starts the file's upload, and tells the path at which it will appear. */
   beginUpload(file: FileSink): Promise<{ upload: Upload; path: string }>;
-  /** Removes an aborted file. Never rejects. */
+  /** Removes an aborted file. It never rejects. */
   remove(path: string): Promise<void>;
   closed(file: FileSink, facts: FileFacts, ticket: string | undefined): void;
   aborted(file: FileSink): void;
-  /** Once it is, its closed files can no longer be aborted. */
+  /** Whether the attempt has finished, after which its closed files can no longer be aborted. */
   isSealed(): boolean;
 }
 
-/** One file of an attempt. A job may have 100,000, so it has few fields and no closures. */
+/** The sink for one file of an attempt. A job may have 100,000 of them, so it has few fields and no closures. */
 export abstract class FileSink implements ByteSink {
   path: string;
   /** Its path within the attempt's directory. */
@@ -48,7 +48,7 @@ export abstract class FileSink implements ByteSink {
   }
 
   protected abstract store(chunk: Uint8Array): Promise<void>;
-  /** Resolves to the ticket of an upload. */
+  /** Stores the rest of the file. For an upload, it resolves to the ticket. */
   protected abstract seal(): Promise<string | undefined>;
   protected abstract destroy(): Promise<void>;
 
@@ -99,11 +99,11 @@ export abstract class FileSink implements ByteSink {
   }
 }
 
-/** A file whose handle may be closed between writes and opened again. */
+/** A file on a disk, whose handle may be closed between writes and opened again. */
 export class ReopenableSink extends FileSink implements HandleHolder {
   #handle: WritableFile | undefined;
   #eviction: Promise<void> | undefined;
-  /** `maybe` after a failed creation, which may have taken effect. */
+  /** Whether the file was created. It is `maybe` after a failed creation, which may have taken effect. */
   #exists: boolean | 'maybe' = false;
 
   evict(): Promise<void> {
@@ -147,7 +147,7 @@ export class ReopenableSink extends FileSink implements HandleHolder {
     if (this.#exists) await this.owner.remove(this.pathInAttempt);
   }
 
-  /** A failure to close may be the only sign that earlier writes were lost. */
+  /** Waits for an eviction and throws its failure, which may be the only sign that earlier writes were lost. */
   async #evicted(): Promise<void> {
     await this.#eviction;
     if (this.failure) throw this.failure;
@@ -162,7 +162,7 @@ export class ReopenableSink extends FileSink implements HandleHolder {
       this.#exists = true;
     } catch (error) {
       owner.handles.give();
-      // After a conflict, what stands at the path is another file's.
+      // After a conflict, what stands at the path belongs to another file and must not be removed.
       if (!this.#exists && (error as PartfileError).code !== 'PATH_CONFLICT') this.#exists = 'maybe';
       throw error;
     }

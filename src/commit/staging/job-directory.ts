@@ -1,4 +1,5 @@
-// A job's directory under `_temporary`. The job exists exactly as long as its record does.
+// This module manages a job's staging directory under `_temporary`. The job exists exactly as long as the record in
+// that directory does.
 import { hasCode } from '../../base/errors.js';
 import { parentOf } from '../../fs/paths.js';
 import { touch } from '../lock/heartbeat.js';
@@ -19,9 +20,9 @@ import { damaged, firstFound, isCount, readObject, writeMarker, type Fields } fr
 
 const MINUTE = 60_000;
 export const STAGING_BEAT_INTERVAL = MINUTE;
-/** How long a job on another host may be silent. */
+/** A job on another host counts as dead after this long without a heartbeat. */
 const STAGING_LEASE = 15 * MINUTE;
-/** A distributed job has no process to watch. */
+/** A distributed job has no process to watch, so it counts as dead only after this long. */
 const DISTRIBUTED_LEASE = 7 * 24 * 60 * MINUTE;
 
 export interface JobRecord {
@@ -30,7 +31,7 @@ export interface JobRecord {
   readonly sync: boolean;
   readonly distributed: boolean;
   readonly renameOnConflict: boolean;
-  /** In milliseconds since 1970. */
+  /** The start of the job, in milliseconds since 1970. */
   readonly startedAt: number;
   readonly owner: string;
   /** How many directories the job created, from the output upwards. */
@@ -51,7 +52,7 @@ export function toJobRecord(output: Output, path: string, fields: Fields): JobRe
   return fields as unknown as JobRecord;
 }
 
-/** A record that is incomplete belongs to a job that died while it started, and counts as none. */
+/** Reads a job's record. An incomplete one belongs to a job that died while it started, and counts as missing. */
 export async function readJobRecord(output: Output, job: string): Promise<JobRecord | undefined> {
   try {
     return await firstFound(jobRecordPaths(job), async (path) => {
@@ -81,7 +82,7 @@ export async function isLive(output: Output, lock: Lock, job: string, record: Jo
   return lastSign !== undefined && (await lock.ageOf(lastSign.modified)) <= lease;
 }
 
-/** Ends the job: from here on nothing can commit it, and anyone may remove its staging. */
+/** Ends the job by removing its record. Nothing can commit it afterwards, and anyone may remove its staging. */
 export async function retire(output: Output, job: string, distributed: boolean): Promise<void> {
   for (const path of jobRecordPaths(job)) await output.remove(path);
   // A record that came back after a power cut would let a half-removed job be committed.
@@ -94,19 +95,19 @@ export async function removeStaging(output: Output, job: string): Promise<void> 
   await output.removeTree(stagingPath(job));
 }
 
-/** Removes `_temporary` and then `created` directories from the output upwards, as far as they are empty. */
+/** Removes `_temporary` and then the `created` directories from the output upwards, for as long as they are empty. */
 export async function removeEmptyDirectories(output: Output, created: number = 0): Promise<void> {
   if (output.fs.uploads) return;
   let path = output.at(TEMPORARY);
   for (let level = 0; level <= created; level++, path = parentOf(path)) {
-    // `remove` would take a file or a link too.
+    // The type is checked first, because `remove` would also take a file or a link.
     const status = await Promise.resolve(output.fs.stat(path)).catch(() => null);
     if (status === undefined) continue;
     if (status?.type !== 'directory' || !(await quietly(output.fs.remove(path)))) return;
   }
 }
 
-/** How many directories are missing, from the output, which is one of them, upwards. */
+/** Counts the directories that a job must create, from the missing output itself upwards. */
 export async function countMissing({ fs, root }: Output): Promise<number> {
   if (fs.uploads) return 0;
   let count = 1;

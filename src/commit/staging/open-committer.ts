@@ -24,7 +24,7 @@ import { countMissing, readJobRecord, toJobRecord } from './job-directory.js';
 import { startJob } from './start-job.js';
 import { readState } from '../manifest/state.js';
 
-/** A job that has nothing left to do. */
+/** Returns the committer of a job that has nothing left to do, because it was skipped or has been committed. */
 function settledCommitter(
   { display }: Location,
   facts: { id: string; mode: SaveMode; startedAt: Date; skipped: boolean },
@@ -46,14 +46,14 @@ export async function openCommitter(location: Location, options: CommitterOption
   checkIsDirectory(output, status, mode);
   const admit = async (): Promise<boolean> => {
     if (mode !== 'append') return checkMode(output, options, await listContents(output));
-    // Refuses a later format before the job does its work.
+    // Reading the state refuses an output of a later format before the job does its work.
     await readState(output);
     return true;
   };
   const skipped = (): JobCommitter =>
     settledCommitter(location, { id: skippedId(startedAt), mode, startedAt, skipped: true });
 
-  // With nothing to recover, a directory that these modes refuse is not written to, and may be read-only.
+  // These modes may refuse a read-only directory. Unless it needs recovery, they do so without writing a lock.
   const mayRefuse = status && (mode === 'error' || mode === 'ignore');
   if (mayRefuse && !(await output.has(TEMPORARY)) && !(await findJournal(output)) && !(await admit())) return skipped();
 
@@ -63,7 +63,7 @@ export async function openCommitter(location: Location, options: CommitterOption
   return job ? new StagingCommitter(output, job.id, job.record) : skipped();
 }
 
-/** Joins a distributed job, to write attempts, commit or abort. Rejects with `NOT_FOUND` if it was aborted. */
+/** Joins a distributed job, to write attempts, commit or abort. It rejects with `NOT_FOUND` if the job was aborted. */
 export async function joinCommitter(
   location: Location,
   jobId: string,
@@ -94,7 +94,7 @@ export async function joinCommitter(
   });
 }
 
-/** An attempt that writes straight into a directory which something else commits, such as a Hadoop task's. */
+/** Opens an attempt that writes straight into a directory which something else commits, such as a Hadoop task's. */
 export function openDirectAttempt(
   location: Location,
   task: number,

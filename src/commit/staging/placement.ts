@@ -10,7 +10,7 @@ import type { JobRecord } from './job-directory.js';
 /** Gives the path at which a job's file will stand. */
 export type Placement = (path: string, mayBeRenamed: boolean) => Promise<string>;
 
-/** Undefined for a job that keeps no old file, and so need not fit in. */
+/** Returns the job's placement. A job that keeps no old file has nothing to fit in with, and gets undefined. */
 export function placementFor(
   output: Output,
   job: string,
@@ -23,8 +23,9 @@ export function placementFor(
     (await output.list(TEMPORARY)).some(({ name }) => isId(name) && name !== job);
   return async (wanted, mayBeRenamed) => {
     const path = await spellings.adopt(wanted);
-    // On a disk, the commit gives way to a name that is taken. An upload has its name from the start, so it also
-    // gives way to any job that is running: of two that want one name, the later sees the other or its file.
+    // On a disk, the commit renames a file whose name is taken. An upload's name is fixed from its start, so it is also
+    // renamed if any other job is running. Of two jobs that want one name, the later then sees either the other job or
+    // its file.
     if (!output.fs.uploads || !(mayBeRenamed || renameOnConflict)) return path;
     const isContested = mayBeRenamed && withoutJobId(path) === path && (await (hasRivals ??= findRivals()));
     return isContested || (await output.has(path)) ? withSuffix(path, job) : path;

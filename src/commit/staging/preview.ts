@@ -1,4 +1,4 @@
-// The checks that a job makes of its directory, for a dry run: with no lock, and without a change.
+// A preview makes a job's checks of its directory for a dry run. It takes no lock and changes nothing.
 import { access, constants } from 'node:fs/promises';
 import { notADirectory } from '../../fs/failures.js';
 import { LocalFileSystem } from '../../fs/local.js';
@@ -20,13 +20,13 @@ import { readState } from '../manifest/state.js';
 
 /** What a job would meet in its directory. */
 export interface Preview {
-  /** Mode `ignore` has found an output. */
+  /** Whether mode `ignore` has found an output. */
   readonly skipped: boolean;
-  /** Rejects as the commit of these files would. */
+  /** Returns the result that a commit of these files would have, or rejects as that commit would. */
   commit(job: string, candidates: readonly Candidate[], options?: CommitOptions): Promise<CommitResult>;
 }
 
-/** Rejects as the start of the job would. */
+/** Looks at the directory, and rejects if the start of a real job would. */
 export async function openPreview(location: Location, options: CommitterOptions, warn: Warn): Promise<Preview> {
   const { output, status } = await findOutput(location, options);
   const record: JobRecord = { ...options, startedAt: options.startedAt.getTime(), owner: '', created: 0 };
@@ -74,7 +74,7 @@ async function nearestDirectory({ fs, root }: Output): Promise<string> {
   }
 }
 
-/** Other file systems tell only by an attempt. */
+/** Rejects if a local directory cannot be written. Other file systems cannot tell without a real write. */
 async function checkWritable({ fs }: Output, directory: string): Promise<void> {
   if (!(fs instanceof LocalFileSystem)) return;
   await access(directory, constants.W_OK | constants.X_OK).catch((error: unknown) => {

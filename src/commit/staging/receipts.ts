@@ -23,7 +23,7 @@ export function invalidReceipt(output: Output, reason: string, cause?: unknown):
   });
 }
 
-/** The attempt of the first receipt for each task. Receipts come from other processes, so each is checked. */
+/** Picks the attempt of the first receipt for each task. Receipts come from other processes, so each is checked. */
 export function chooseAttempts(output: Output, job: string, receipts: readonly TaskReceipt[]): string[] {
   if (!Array.isArray(receipts)) throw invalidReceipt(output, 'the receipts are not an array');
   const chosen = new Map<number, string>();
@@ -54,14 +54,14 @@ export async function writeFileList(
   await writeLines(output, fileListPath(job, attempt), { job, attempt }, lines());
 }
 
-/** The files of a finished attempt. Version 1 kept the list under another name. */
+/** Reads the list of a finished attempt's files. Version 1 kept it under another name. */
 export function readFileList(output: Output, job: string, attempt: string): Promise<FileList | undefined> {
   return firstFound([fileListPath(job, attempt), `${receiptsPath(job)}/${attempt}.jsonl`], (path) =>
     readList(output, path),
   );
 }
 
-/** What a distributed job has published. */
+/** Reads the list of files that a distributed job has published. */
 export function readResult(output: Output, job: string): Promise<FileList | undefined> {
   return firstFound(
     ALL_METADATA.map((metadata) => metadata.result(job)),

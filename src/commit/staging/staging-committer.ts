@@ -42,7 +42,7 @@ export function jobIsOver(output: { display: string }, job: string): PartfileErr
   });
 }
 
-/** A job with a directory under `_temporary`. */
+/** The committer of a job that writes its files to a staging directory under `_temporary`. */
 export class StagingCommitter implements JobCommitter {
   readonly id: string;
   readonly mode: SaveMode;
@@ -83,7 +83,7 @@ export class StagingCommitter implements JobCommitter {
     const files = new AttemptFiles(output, {
       directory: attemptPath(this.id, attempt),
       handles: this.#handles,
-      // In the other modes there is no output yet for anyone to read, and whole directories move into place faster.
+      // These two modes have no output yet that anyone could read, and whole directories move into place faster.
       hidesNames: this.mode !== 'error' && this.mode !== 'ignore',
       place: this.#place,
     });
@@ -133,7 +133,7 @@ export class StagingCommitter implements JobCommitter {
       await this.#end();
       const output = this.#output.with({ signal: undefined });
       const { distributed, created } = this.#record;
-      // An interrupted commit needs the staging to be finished or undone.
+      // The staging must stay, because finishing or undoing an interrupted commit needs it.
       if (this.#interruption && !distributed) return;
       const retired = distributed
         ? withLock(output, async (lock) => {
@@ -180,7 +180,7 @@ export class StagingCommitter implements JobCommitter {
     throw jobIsOver(output, id);
   }
 
-  /** The files of a late attempt have brought the staging directory back. */
+  /** Removes the staging directory again if an attempt that outlived its job has recreated it. */
   async #removeLateWork(): Promise<void> {
     if (await hasJobRecord(this.#output, this.id)) return;
     await removeStaging(this.#output, this.id);
@@ -236,7 +236,7 @@ export class StagingCommitter implements JobCommitter {
     } catch (error) {
       if (hasCode(error, 'COMMIT_INTERRUPTED')) this.#interruption = error;
       else await quietly(removeEmptyMetadata(output));
-      // Undoing uses up the uploads that were completed.
+      // Undoing the commit has used up the completed uploads, so the attempts cannot be committed again.
       if (isPrepared && output.fs.uploads) this.#sealed.clear();
       throw error;
     }

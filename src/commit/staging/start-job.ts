@@ -9,8 +9,8 @@ import { removeEmptyDirectories, removeStaging, type JobRecord } from './job-dir
 import { writeObject } from '../stored-json.js';
 
 /**
- * Recovers the output and, if `admit` then agrees, creates a job's staging. All of it happens under the lock, so a
- * staging directory that is seen without a record is always dead.
+ * Recovers the output and, if `admit` then agrees, creates a job's staging directory. All of this happens under the
+ * lock, so a staging directory that is seen without a record always belongs to a dead job.
  */
 export async function startJob(
   output: Output,
@@ -34,7 +34,7 @@ export async function startJob(
       try {
         await createStaging();
       } catch (error) {
-        // What the dead jobs staged may be what fills the disk. Otherwise it goes later, when the lock is free.
+        // The files of dead jobs may be what fills the disk. Otherwise they are removed later, when the lock is free.
         if (!hasCode(error, 'NO_SPACE') || dead.length === 1) throw error;
         for (const job of dead) await removeStaging(output, job);
         await createStaging();

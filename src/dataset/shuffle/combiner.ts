@@ -22,7 +22,7 @@ export interface Aggregation<V, U> {
 /** A record's tag is twice its input partition, plus this if it holds a single value and not a total. */
 const SINGLE_VALUE = 1;
 const ENTRY_WEIGHT = 32;
-/** A full table is given up if it serves less than one in eight of this many lookups. */
+/** A full table is abandoned if fewer than one in eight of this many lookups find their key in it. */
 const LOOKUPS_PER_REVIEW = 1 << 16;
 
 /** Calls a reducer on arguments that it may change, and makes sure that nobody else holds its result. */
@@ -45,7 +45,7 @@ export class Combiner<V, U> implements Feeder<Pair<unknown, V>> {
   #keyBounds: number[] = [0];
   #totals: U[] = [];
   readonly #unreadableKeys: Map<number, unknown> = new Map();
-  /** Pairs of a hash and the entry's number plus one. */
+  /** The hash table. Each slot is a hash followed by the entry's number plus one, which is 0 in a free slot. */
   #slots: Int32Array = new Int32Array(64);
   #isGivenUp: boolean = false;
   #written: number = 0;

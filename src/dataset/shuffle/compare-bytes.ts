@@ -1,4 +1,4 @@
-/** Compares two runs of bytes as unsigned, the shorter first where one begins the other. */
+/** Compares two runs of unsigned bytes. If one is a prefix of the other, the shorter comes first. */
 export function compareBytes(a: DataView, aAt: number, aEnd: number, b: DataView, bAt: number, bEnd: number): number {
   const difference = aEnd - aAt - (bEnd - bAt);
   const end = difference > 0 ? aEnd - difference : aEnd;

@@ -14,7 +14,7 @@ function hasJavaHash(key: unknown): boolean {
   return Array.isArray(key) ? key.every(hasJavaHash) : key instanceof Date && !Number.isNaN(key.getTime());
 }
 
-/** Spark's `HashPartitioner`. Keys without a counterpart that the JVM hashes by value are hashed by their bytes. */
+/** Places keys as Spark's `HashPartitioner` does. A key that the JVM could not hash by value is hashed by its bytes. */
 export function hashPlacement(count: number): Placement {
   const bytes = new ByteBuffer();
   const hashByBytes = (key: unknown): number => {
@@ -45,7 +45,7 @@ export function customPlacement<K>(count: number, choose: (key: K, partitions: n
   };
 }
 
-/** Hashing into `count` partitions if that is given, and else what Spark's `defaultPartitioner` picks. */
+/** Hashes into `count` partitions if that is given, and otherwise picks what Spark's `defaultPartitioner` would. */
 export function placementFor(inputs: readonly Partitions<unknown>[], count: number | undefined): Placement {
   if (count !== undefined) return hashPlacement(count);
   const most = Math.max(...inputs.map((input) => input.count));

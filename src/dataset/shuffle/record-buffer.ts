@@ -1,14 +1,14 @@
 import { ByteBuffer } from '../../bytes/byte-buffer.js';
 import { compareBytes } from './compare-bytes.js';
 
-/** A record is the length of its key and its own length, four bytes each, then the key, then anything. */
+/** The size of a record's header: the key's length and the record's length, in four bytes each. The key follows it. */
 export const HEADER: number = 8;
-/** The four arrays of the sort. */
+/** The sort keeps four arrays, each with four bytes for every record. */
 const INDEX_BYTES_PER_RECORD = 16;
 const LARGEST_INSERTION_SORT = 24;
 const RECORDS_PER_STEP = 50_000;
 
-/** Records outside the JavaScript heap, and a stable radix sort of them by the bytes of their keys. */
+/** Holds records outside the JavaScript heap, and sorts them by the bytes of their keys with a stable radix sort. */
 export class RecordBuffer {
   readonly out: ByteBuffer = new ByteBuffer();
   count: number = 0;
@@ -50,7 +50,7 @@ export class RecordBuffer {
 
   /** Sorts `offsets`, pausing every few milliseconds. */
   *sort(): Generator<void> {
-    // A word may be read from the last byte of the last key.
+    // Keys are read four bytes at a time, so a read may reach beyond the end of the last one.
     this.out.reserve(4);
     if (this.#words.length < this.count) {
       this.#words = new Uint32Array(this.offsets.length);
@@ -64,7 +64,7 @@ export class RecordBuffer {
     }
   }
 
-  /** `ranges` holds triples: the start and end of records to sort, and how many first bytes their keys share. */
+  /** Does one step of the sort. `ranges` holds triples: a start, an end, and how many first bytes those keys share. */
   #sortSome(ranges: number[]): void {
     for (let work = 0; work < RECORDS_PER_STEP && ranges.length > 0;) {
       const depth = ranges.pop()!;
@@ -72,7 +72,7 @@ export class RecordBuffer {
       const start = ranges.pop()!;
       work += end - start;
       if (depth % 4 === 0) {
-        // No key begins with another, so if one has ended, all are equal.
+        // No key is a prefix of another, so if one key in the range has ended, they are all equal.
         if (this.out.view.getInt32(this.offsets[start], true) <= depth) continue;
         if (!this.#loadWords(start, end, depth)) {
           ranges.push(start, end, depth + 4);
@@ -84,7 +84,7 @@ export class RecordBuffer {
     }
   }
 
-  /** Returns whether the words differ. */
+  /** Loads the next four bytes of each key into `#words`, and returns whether any of them differ. */
   #loadWords(start: number, end: number, depth: number): boolean {
     const { view } = this.out;
     const offsets = this.offsets;

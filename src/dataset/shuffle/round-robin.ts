@@ -2,14 +2,17 @@ import { murmurFinish, murmurMix } from '../../path/java-hash.js';
 
 const ARRAY_SEED = 0x3c074a61;
 
-/** MurmurHash3 of the eight big-endian bytes of a small whole number. */
+/** Computes MurmurHash3 over the eight big-endian bytes of a small whole number. */
 function murmurOfLong(value: number, seed: number): number {
   const bytes = Buffer.alloc(8);
   bytes.writeUInt32BE(value, 4);
   return murmurFinish(murmurMix(murmurMix(seed, bytes.readInt32LE(0)), bytes.readInt32LE(4)), bytes.length) >>> 0;
 }
 
-/** Where Spark starts to deal the elements of input partition `index`: `new XORShiftRandom(index).nextInt(count)`. */
+/**
+ * Gives the partition at which Spark starts to deal the elements of input partition `index`. Spark finds it with `new
+ * XORShiftRandom(index).nextInt(count)`.
+ */
 export function dealingStart(index: number, count: number): number {
   const low = murmurOfLong(index, ARRAY_SEED);
   let state = (BigInt(murmurOfLong(index, low)) << 32n) | BigInt(low);

@@ -8,7 +8,7 @@ import type { StoredBlock, Workspace } from './workspace.js';
 const INDEXED_KEY_BYTES = 96;
 const NO_BYTES = slabOf(Buffer.alloc(0));
 
-/** Records in the order of their keys. */
+/** A segment is a list of blocks whose records are in the order of their keys. */
 export type Segment = readonly { readonly firstKey: string; readonly block: StoredBlock }[];
 
 function indexedPart(bytes: Buffer, start: number, length: number): string {
@@ -45,14 +45,14 @@ export class SegmentWriter {
   }
 }
 
-/** Stands at one record of a segment. */
+/** Reads one segment. Its fields describe the current record. */
 export class SegmentReader {
   bytes: Buffer = NO_BYTES.bytes;
   view: DataView = NO_BYTES.view;
   keyStart: number = 0;
   keyEnd: number = 0;
   end: number = 0;
-  /** Decides between equal keys: earlier segments hold earlier records. */
+  /** The segment's position, which breaks ties between equal keys: earlier segments hold earlier records. */
   readonly rank: number;
   readonly #segment: Segment;
   readonly #workspace: Workspace;

@@ -9,7 +9,7 @@ import { invert, KeyReader } from '../values/keys.js';
 import { Merger, type Segment, type SegmentReader } from './segments.js';
 import { prefixWidth, type KeyOrder } from './shuffle-writer.js';
 
-/** The record at hand. Its key must be read, if at all, before its value. */
+/** The current record of a shuffle. If its key is read, that must happen before its value is. */
 export class ShuffleRecord {
   tag: number = 0;
   readonly #width: number;
@@ -54,7 +54,7 @@ export class ShuffleRecord {
 
 /** Turns the records of one partition into elements. Each method returns an element, or `DRY` for none. */
 export interface Assembler<T> {
-  /** `isFirst` says that the record starts a new key. It is told only to an assembler that has `endKey`. */
+  /** Takes one record. `isFirst` says that it starts a new key, and is always true if the assembler has no `endKey`. */
   add(record: ShuffleRecord, isFirst: boolean): T | Dry;
   endKey?(): T | Dry;
 }
@@ -66,10 +66,10 @@ export class ShuffleOutput {
   readonly #operator: string;
   readonly #written: () => Promise<readonly Segment[]>;
   readonly #starts: readonly Buffer[] | undefined;
-  /** Partitions are mostly read in order, and then one merge serves them all. */
+  /** The merge that the last partition left off. Partitions are mostly read in order, so one merge serves them all. */
   #parked: { index: number; merger: Merger } | undefined;
 
-  /** Without a placement in `order`, `starts` holds the least key of each partition after the first. */
+  /** If `order` has no placement, `starts` must hold the least key of each partition after the first. */
   constructor(
     run: Run,
     operator: string,

@@ -12,7 +12,7 @@ import type { Workspace } from './workspace.js';
 /** A merge holds one block of each segment. */
 const MOST_SEGMENTS_PER_MERGE = 128;
 
-/** How a shuffle's keys are stored. With a placement, each follows the number of its partition. */
+/** How a shuffle's keys are stored for sorting. With a placement, the number of its partition precedes each key. */
 export interface KeyOrder {
   readonly placement?: Placement;
   readonly isDescending?: boolean;
@@ -30,13 +30,13 @@ export interface Feeder<T> {
   /** Whether records are waiting to be written by `writeOwed`, which writes the next one. */
   readonly owesRecords?: boolean;
   writeOwed?(): void;
-  /** The partition has ended. */
+  /** Tells the feeder that the partition has ended. */
   end?(): void;
 }
 
 /**
- * An external, stable sort. Every record is encoded as it arrives and passes through a segment, in memory or on
- * disk, so the size of the data changes neither a result nor an error.
+ * A shuffle writer is an external, stable sort. Every record is encoded as it arrives and passes through a segment, in
+ * memory or on disk, so the size of the data changes neither a result nor an error.
  */
 export class ShuffleWriter {
   readonly #run: Run;
@@ -56,7 +56,10 @@ export class ShuffleWriter {
     this.#buffer = run.workspace.buffer;
   }
 
-  /** A record that sorts by `key`. After the key come `tag`, the key again if its bytes do not tell all, and `value`. */
+  /**
+   * Writes a record that sorts by `key`. After the key's sortable bytes come `tag`, then the key itself if those bytes
+   * cannot restore it, and then `value`.
+   */
   write(key: unknown, value: unknown, tag: number = 0): void {
     const { out } = this.#buffer;
     const { placement, isDescending, sampler } = this.#order;
@@ -73,7 +76,7 @@ export class ShuffleWriter {
     this.#buffer.end(start, keyEnd);
   }
 
-  /** A record that keeps its order within the partition of `key`. The key is not stored. */
+  /** Writes a record that keeps its order within the partition of `key`. The key is not stored. */
   writeUnsorted(key: unknown, value: unknown): void {
     const { out } = this.#buffer;
     const start = this.#buffer.begin(this.#width);
@@ -112,7 +115,7 @@ export class ShuffleWriter {
     buffer.clear();
   }
 
-  /** All records, in few enough segments to be merged at once. */
+  /** Returns all the records, in few enough segments to be merged at once. */
   async finish(): Promise<readonly Segment[]> {
     await this.#flush();
     while (this.#segments.length > MOST_SEGMENTS_PER_MERGE) {
@@ -131,7 +134,7 @@ export class ShuffleWriter {
     for (let at = start + HEADER + this.#width - 1; at >= start + HEADER; at--, partition >>>= 8) bytes[at] = partition;
   }
 
-  /** Returns true if it has stopped for want of room, and false if the cursor has run dry. */
+  /** Feeds the elements at hand. Returns true if it stopped for want of room, and false if the cursor ran dry. */
   #feedBatch<T>(cursor: Cursor<T>, feeder: Feeder<T>, site: Site): boolean {
     const { sortLimit } = this.#workspace;
     for (let element = cursor.next(); element !== DRY; element = cursor.next()) {

@@ -14,8 +14,8 @@ const LARGEST_SORT_BUFFER = 1 << 30;
 export type StoredBlock = Buffer | { readonly position: number; readonly storedSize: number; readonly size: number };
 
 /**
- * The memory and the disk of one action, however many shuffles it has. Half of the budget is the one sort buffer, a
- * quarter is for combining, and a quarter holds sorted blocks. The other blocks go to one spill file.
+ * A workspace holds the memory and the disk of one action, however many shuffles it has. Half of the budget is the one
+ * sort buffer, a quarter is for combining, and a quarter holds sorted blocks. The other blocks go to one spill file.
  */
 export class Workspace {
   readonly sortLimit: number;
@@ -37,7 +37,7 @@ export class Workspace {
     return (this.#buffer ??= new RecordBuffer());
   }
 
-  /** The caller may reuse `block`, and should await `drained` before it stores many more. */
+  /** Stores a copy of `block`. The caller should await `drained` before it stores many more. */
   store(block: Buffer): StoredBlock {
     if (block.length <= this.#roomForBlocks) {
       this.#roomForBlocks -= block.length;
@@ -50,7 +50,7 @@ export class Workspace {
     return { position, storedSize: stored.length, size: block.length };
   }
 
-  /** The bytes must not be changed. */
+  /** Returns the bytes of a stored block, which the caller must not change. */
   load(block: StoredBlock): Buffer {
     if (Buffer.isBuffer(block)) return block;
     const stored = Buffer.allocUnsafe(block.storedSize);
@@ -69,7 +69,7 @@ export class Workspace {
 
   close(): Promise<void> {
     this.#buffer = undefined;
-    // The last array that was viewed stays in memory, and that may be the sort buffer.
+    // `viewOf` keeps the last array that it saw alive, and that may be the sort buffer.
     viewOf(new Uint8Array(0));
     return this.#spill.close();
   }

@@ -46,7 +46,7 @@ function rebuild(value: object, shape: Shape, copyPart: Copier, depth: number): 
   }
 }
 
-/** What storing `value` and reading it back would give, with the same refusals. */
+/** Returns what storing `value` and reading it back would give, and refuses what storing would refuse. */
 export function storedCopy<T>(value: T, depth: number = 0): T {
   if (typeof value === 'string') return ownString(value) as T;
   if (typeof value === 'function' || typeof value === 'symbol') throw unstorable(value);
@@ -63,7 +63,7 @@ function copyPlainParts(value: unknown, depth: number): unknown {
   return shape === undefined ? value : rebuild(value, shape, copyPlainParts, depth + 1);
 }
 
-/** A copy that later changes do not reach. What is not plain data, or contains itself, is passed on as it is. */
+/** Makes a copy that later changes do not reach. What is not plain data, or contains itself, is returned as it is. */
 export function snapshot<T>(value: T): T {
   try {
     return copyPlainParts(value, 0) as T;

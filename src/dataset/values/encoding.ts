@@ -4,7 +4,8 @@ import type { ByteBuffer } from '../../bytes/byte-buffer.js';
 import { PartfileError } from '../../base/errors.js';
 import { DEEPEST_NESTING, setProperty, shapeOf, tooDeep, TYPED_ARRAYS, unstorable, type TypedArray } from './shape.js';
 
-// Values as bytes, for shuffles and object files. docs/dataset.md specifies the format, and stored files depend on it.
+// This module encodes values for shuffles and object files. docs/dataset.md specifies the format, and stored files
+// depend on it.
 
 const UNDEFINED = 0;
 const NULL = 1;
@@ -24,7 +25,7 @@ const BARE_OBJECT = 14;
 const MAP = 15;
 const SET = 16;
 
-/** Up to these lengths, a loop beats a call into Node. */
+/** Up to these lengths, a loop over a string is faster than a call into Node. */
 const LONGEST_LOOP_WRITE = 48;
 const LONGEST_LOOP_READ = 10;
 const IS_BIG_ENDIAN = endianness() === 'BE';

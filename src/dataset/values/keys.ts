@@ -3,8 +3,8 @@ import { Refusal } from '../blame.js';
 import { utf8Text } from './encoding.js';
 import { DEEPEST_NESTING, shapeOf, tooDeep, unstorable } from './shape.js';
 
-// Keys as bytes that are equal when the keys are, and that sort as they do. No key's bytes begin with another's.
-// They are never kept beyond an action.
+// This module encodes keys as bytes that are equal when the keys are, and that sort as the keys do. No key's bytes are
+// a prefix of another's. The bytes are never kept beyond an action.
 
 const END = 0;
 const ESCAPE = 1;
@@ -19,7 +19,9 @@ const BYTES = 9;
 const ARRAY = 10;
 const OBJECT = 11;
 
-/** A bigint sorts as the nearest double, then by what it differs from that. These follow the double. */
+/**
+ * A bigint sorts as the nearest double, and then by its difference from that. One of these marks follows the double.
+ */
 const BIGINT_BELOW = 0;
 const NUMBER = 1;
 const BIGINT_ABOVE = 2;
@@ -50,7 +52,7 @@ function writeBigint(out: ByteBuffer, value: bigint): void {
   if (rest < 0n) invert(out.bytes, start, out.length);
 }
 
-/** Each UTF-16 unit on its own in the manner of UTF-8, which gives Java's order and keeps lone surrogates. */
+/** Encodes each UTF-16 unit on its own in the manner of UTF-8. That gives Java's order, and keeps lone surrogates. */
 function writeString(out: ByteBuffer, text: string): void {
   const { length } = text;
   out.reserve(3 * length + 2);
@@ -129,7 +131,7 @@ export function writeKey(out: ByteBuffer, key: unknown, depth: number = 0): bool
   return true;
 }
 
-/** Reverses the order in which keys sort. */
+/** Flips the bits of a key's bytes, which reverses the order in which keys sort. */
 export function invert(bytes: Uint8Array, start: number, end: number): void {
   for (let at = start; at < end; at++) bytes[at] = ~bytes[at];
 }
@@ -208,7 +210,7 @@ function readUnits(bytes: Buffer, start: number, end: number): string {
   return units.toString('utf16le', 0, size);
 }
 
-/** FNV-1a with a final mix. It decides which partition some keys land in, so changing it changes outputs. */
+/** Computes FNV-1a with a final mix. It decides which partition some keys land in, so changing it changes outputs. */
 export function hashBytes(bytes: Uint8Array, start: number, end: number): number {
   let hash = 0x811c9dc5 | 0;
   for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);

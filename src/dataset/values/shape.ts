@@ -46,12 +46,12 @@ function hasHiddenKeys(value: object): boolean {
   );
 }
 
-/** A plain object from another realm, as a test runner's sandbox makes them. */
+/** Recognises a plain object from another realm, such as a test runner's sandbox. */
 function foreignShapeOf(prototype: object): Shape | undefined {
   return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, 'isPrototypeOf') ? 'object' : undefined;
 }
 
-/** Assigning to `__proto__` would replace the prototype. */
+/** Sets an own property, even one called `__proto__`, where a plain assignment would replace the prototype. */
 export function setProperty(target: Record<string, unknown>, name: string, value: unknown): void {
   if (name !== '__proto__') target[name] = value;
   else Object.defineProperty(target, name, { value, enumerable: true, writable: true, configurable: true });

@@ -4,7 +4,7 @@ import { checkRange } from '../byte-range.js';
 import { networkError, timedOut } from './network-errors.js';
 import type { RetryPolicy } from './retry.js';
 
-/** The chunks of an answer. Only the time spent waiting for the server counts towards `timeout`. */
+/** Yields the chunks of an answer. Only the time spent waiting for the server counts towards `timeout`. */
 export async function* chunksOf(body: Readable, timeout: number, server: string, path: string): AsyncGenerator<Buffer> {
   const watch = (): NodeJS.Timeout => setTimeout(() => body.destroy(timedOut(timeout)), timeout);
   let timer = watch();

@@ -14,18 +14,18 @@ const REASONS: Record<string, string> = {
 const UNTRUSTED_CERTIFICATE = /CERT|UNABLE_TO_VERIFY|INVALID_CA/;
 const WRONG_PROTOCOL = /^(EPROTO|ERR_SSL_|HPE_)/;
 
-/** What a request that has made no progress is ended with. */
+/** The error that ends a request which has made no progress. */
 export function timedOut(milliseconds: number): Error {
   return Object.assign(new Error(`no progress for ${milliseconds} ms`), { code: 'ETIMEDOUT' });
 }
 
-/** `text` without any of the secrets, be they plain or percent-encoded. */
+/** Hides the secrets in `text`, whether they are plain or percent-encoded. */
 export function redact(text: string, secrets: readonly (string | undefined)[]): string {
   const forms = secrets.flatMap((secret) => (secret ? [encodeURIComponent(secret), secret] : []));
   return forms.reduce((clean, form) => clean.replaceAll(form, '***'), text);
 }
 
-/** A cause with only a name, a message and a code. The errors of HTTP clients carry requests, and so credentials. */
+/** Makes a cause with only a name, a message and a code. An HTTP client's own error would carry credentials. */
 export function bareCause(name: string, message: string, code?: string): Error {
   return Object.assign(new Error(message), { name }, code ? { code } : {});
 }

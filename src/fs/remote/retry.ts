@@ -2,13 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode, PartfileError } from '../../base/errors.js';
 import { checkCount } from '../../base/options.js';
 
-/** How patient a remote file system is. */
+/** The time-out and the retries of a remote file system. */
 export interface NetworkOptions {
-  /** The milliseconds for which a request may make no progress. 60,000 by default. */
+  /** The milliseconds for which a request may make no progress. The default is 60,000. */
   timeout?: number;
-  /** How often a request is repeated after a failure that may pass. 5 by default. */
+  /** How often a request is repeated after a failure that may pass. The default is 5. */
   retries?: number;
-  /** The milliseconds before the first repeat, at most. They double each time, up to 10,000. 200 by default. */
+  /** The longest wait before the first repeat, 200 ms by default. It doubles with each repeat, up to 10,000 ms. */
   retryDelay?: number;
 }
 
@@ -32,7 +32,7 @@ export class RetryPolicy {
     this.#retryDelay = retryDelay;
   }
 
-  /** `attempt` is told whether an earlier one failed, and so may have taken effect. */
+  /** Runs `attempt` until it succeeds. `isRepeat` tells it that an earlier try failed and may have taken effect. */
   async run<T>(attempt: (isRepeat: boolean) => Promise<T>): Promise<T> {
     for (let failures = 0; ;) {
       try {

@@ -9,14 +9,14 @@ import { endpointOf, type S3Credentials, type S3Options } from './options.js';
 import { s3Error } from './s3-errors.js';
 import type { SpooledBytes } from './spool.js';
 
-/** What one request is made with. */
+/** The client and the arguments with which one request is made. */
 export interface Call {
   readonly s3: Sdk.S3;
   /** The bucket and the key. */
   readonly object: { readonly Bucket: string; readonly Key: string };
   /** The last argument of the SDK's methods. */
   readonly control: { readonly abortSignal: AbortSignal };
-  /** The parameters that send `bytes`, which the server checks against `md5`. */
+  /** Gives the parameters that send `bytes`, which the server checks against `md5`. */
   readonly bodyOf: (bytes: SpooledBytes, md5: string) => { Body: Readable; ContentLength: number; ContentMD5: string };
 }
 
@@ -27,16 +27,16 @@ export const PARALLEL_REQUESTS = 16;
 
 const ignore = (): void => {};
 
-/** The key of a path. The root's is empty. */
+/** The key of a path. The key of the root is empty. */
 export function keyOf(path: string): string {
   return normalizePath(path).slice(1);
 }
 
-/** Requests to one bucket through the AWS SDK, which is loaded at the first of them. */
+/** Makes requests to one bucket through the AWS SDK, which it loads at the first request. */
 export class S3Connection {
   readonly policy: RetryPolicy;
   readonly bucket: string;
-  /** What messages call the server. */
+  /** The name that messages use for the server. */
   readonly server: string;
   readonly objectSettings: ObjectSettings;
   readonly #options: S3Options;
@@ -55,7 +55,7 @@ export class S3Connection {
     return `s3://${this.bucket}/${key}`;
   }
 
-  /** A field that every answer of its kind has. The SDK takes status 200 from any server for success. */
+  /** Insists on a field that every real answer has, because the SDK takes status 200 from any server for success. */
   required<T>(field: T | undefined, key: string): T {
     if (field !== undefined) return field;
     throw new PartfileError('IO_FAILED', `${this.server} did not answer as S3 does`, {
@@ -107,7 +107,7 @@ export class S3Connection {
 }
 
 async function secretsOf(s3: Sdk.S3, error: unknown): Promise<(string | undefined)[]> {
-  // Looking for credentials that were not found would only take as long again.
+  // If no credentials were found there are none to hide, and a second search would be as slow as the first.
   if (error instanceof Error && error.name.endsWith('ProviderError')) return [];
   const keys: S3Credentials | void = await s3.config.credentials().catch(ignore);
   return [keys?.sessionToken, keys?.secretAccessKey, keys?.accessKeyId];
@@ -118,11 +118,11 @@ async function connect({ region, endpoint, forcePathStyle, credentials }: S3Opti
   const sockets = { keepAlive: true, maxSockets: Infinity };
   const config = (): Sdk.S3ClientConfig => ({
     endpoint,
-    // The SDK writes into the object that it is given.
+    // The credentials are copied, because the SDK writes into the object that it is given.
     credentials: typeof credentials === 'object' ? { ...credentials } : credentials,
     forcePathStyle: forcePathStyle ?? endpoint !== undefined,
     followRegionRedirects: true,
-    // The SDK cannot repeat a streamed body, nor tell whether a conditional write that it repeats was its own.
+    // The SDK must not retry. It cannot repeat a streamed body, nor recognise its own earlier conditional write.
     maxAttempts: 1,
     // Bodies carry an MD5, which every compatible server knows; many do not know the newer checksums.
     requestChecksumCalculation: 'WHEN_REQUIRED',

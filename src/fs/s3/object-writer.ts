@@ -24,7 +24,7 @@ export interface SealedUpload {
   readonly mark: string;
 }
 
-/** The metadata that holds a random mark. After a lost answer, it tells whose object stands at a key. */
+/** The name of the metadata that holds a random mark. After a lost answer, the mark tells whose object is at a key. */
 const MARK = 'partfile-mark';
 const HASHED_AT_ONCE = 1 << 20;
 
@@ -36,7 +36,7 @@ export class ObjectWriter {
   readonly #mark: string = randomUUID();
   #part: SpooledBytes;
   #hash: Hash | undefined;
-  /** The ETags of the parts that have been started. None rejects: a failure goes to `#failure`. */
+  /** The ETags of the parts that have been started. None of these promises rejects; a failure goes to `#failure`. */
   readonly #parts: Promise<string>[] = [];
   #started: Promise<string> | undefined;
   #id: string | undefined;
@@ -85,7 +85,7 @@ export class ObjectWriter {
     }, true);
   }
 
-  /** Discards what has been stored. Never rejects. */
+  /** Discards what has been stored. It never rejects. */
   async abort(): Promise<void> {
     this.#failure ??= this.#closed();
     await this.#busy?.catch(() => {});
@@ -209,7 +209,8 @@ async function unlessAlreadyDone(
     await write;
   } catch (error) {
     const head = headObject(connection, key);
-    // Without the HEAD, a refusal of a repeated write must not pass for the truth.
+    // A repeated write may be refused because the first one succeeded. If the HEAD fails too, that refusal is not
+    // reported, as it may be untrue.
     const object = await (hasCode(error, 'ALREADY_EXISTS', 'NOT_FOUND') ? head : head.catch(() => undefined));
     if (object?.Metadata?.[MARK] !== mark) throw error;
   }

@@ -7,11 +7,11 @@ import type { S3Connection } from './connection.js';
 /** One page of the keys that start with a prefix. */
 export interface Page {
   readonly keys: string[];
-  /** With a delimiter, the directories, each ending in `/`. */
+  /** The directories, each ending in `/`. They are listed only if the request has a delimiter. */
   readonly prefixes: string[];
 }
 
-/** What starts the keys within a directory. */
+/** The prefix that all keys within a directory share. */
 export function prefixOf(key: string): string {
   return key === '' ? '' : `${key}/`;
 }
@@ -22,7 +22,7 @@ export async function* listPages(
   parameters: { Delimiter?: '/'; MaxKeys?: number } = {},
 ): AsyncGenerator<Page> {
   for (let resume: { ContinuationToken?: string; StartAfter?: string } = {}, token: string | undefined; ;) {
-    // XML cannot carry every character of a key.
+    // The keys are asked for in URL encoding, because XML cannot carry every character of a key.
     const query = { Prefix: prefix, EncodingType: 'url' as const, ...resume, ...parameters };
     const page = await connection.request(prefix, ({ s3, object, control }) =>
       s3.listObjectsV2({ Bucket: object.Bucket, ...query }, control),
@@ -35,7 +35,7 @@ export async function* listPages(
     yield { keys: keys.map(decode), prefixes: prefixes.map(decode).filter((name) => name !== resume.StartAfter) };
     if (!page.IsTruncated) return;
 
-    // The same token again would bring the same page for ever.
+    // A token that comes twice is refused, because it would bring the same page for ever.
     token = connection.required(page.NextContinuationToken === token ? undefined : page.NextContinuationToken, prefix);
     // S3Proxy gives the last name, encoded, as the token, and takes it back without decoding it.
     const isEncodedName = (token === keys.at(-1) || token === prefixes.at(-1)) && decode(token) !== token;
@@ -60,13 +60,13 @@ export async function headObject(connection: S3Connection, key: string): Promise
     return { ...head, ETag: connection.required(head.ETag, key) };
   } catch (error) {
     if (hasCode(error, 'NOT_FOUND')) return undefined;
-    // The answer to a HEAD gives no reason, such as an expired token. That to a listing does.
+    // The answer to a HEAD gives no reason, such as an expired token, so a listing is tried for a better error.
     if (!hasCode(error, 'UNAVAILABLE')) await firstKeys(connection, key, 1);
     throw error;
   }
 }
 
-/** With the `etag` that was seen, a repeat after a lost answer spares an object that has come since, such as a lock. */
+/** Deletes an object. Given its `etag`, a repeat after a lost answer spares a newer object, such as a lock. */
 export function deleteObject(connection: S3Connection, key: string, etag?: string): Promise<void> {
   return connection.policy.run(async (isRepeat) => {
     try {

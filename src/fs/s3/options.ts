@@ -14,21 +14,21 @@ export interface S3Credentials {
   expiration?: Date;
 }
 
-/** Which bucket to use, and how. What is left out, the AWS SDK finds in its usual places. */
+/** Which bucket to use, and how. The AWS SDK looks in its usual places for whatever is left out. */
 export interface S3Options extends NetworkOptions {
   /** The name of the bucket. */
   bucket: string;
-  /** By default the SDK's, or else `us-east-1`. A redirect to the bucket's own region is followed. */
+  /** The region. The default is the SDK's, or else `us-east-1`. A redirect to the bucket's own region is followed. */
   region?: string;
-  /** The URL of an S3-compatible server. By default `AWS_ENDPOINT_URL_S3` or `AWS_ENDPOINT_URL`. */
+  /** The URL of an S3-compatible server. The default is `AWS_ENDPOINT_URL_S3` or `AWS_ENDPOINT_URL`. */
   endpoint?: string;
-  /** Puts the bucket in the path and not in the host name. The default wherever there is an endpoint. */
+  /** Puts the bucket in the path and not in the host name. This is the default wherever there is an endpoint. */
   forcePathStyle?: boolean;
   /** Keys, or a provider of them such as those of `@aws-sdk/credential-providers`. */
   credentials?: S3Credentials | (() => Promise<S3Credentials>);
   /** The bytes in a part of an upload, from 5 MiB to 5 GiB; 8 MiB by default. It doubles after every 1,000 parts. */
   partSize?: number;
-  /** Where bytes wait for their part to fill. By default the system's temporary directory. */
+  /** The directory in which bytes wait for their part to fill. The default is the system's temporary directory. */
   spillDirectory?: string;
   /** Parameters for every new object, by the SDK's names. */
   objectSettings?: {
@@ -42,7 +42,7 @@ export interface S3Options extends NetworkOptions {
   };
 }
 
-// The limits of S3.
+// S3 sets these limits.
 export const SMALLEST_PART = 5 * 2 ** 20;
 export const LARGEST_PART = 5 * 2 ** 30;
 export const MOST_PARTS = 10_000;

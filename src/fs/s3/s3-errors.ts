@@ -3,14 +3,16 @@ import { alreadyExists, notFound } from '../failures.js';
 import { bareCause, networkError, redact } from '../remote/network-errors.js';
 import { systemCodeOf } from '../system-errors.js';
 
-/** What the SDK throws. Its other fields repeat the key id, the token and the signed request, so it is never kept. */
+/**
+ * An error of the SDK. It is never kept, because its other fields hold the key id, the token and the signed request.
+ */
 interface SdkError extends Error {
   readonly $metadata?: { readonly httpStatusCode?: number; readonly clockSkewCorrected?: boolean };
 }
 
 const SET_CREDENTIALS = 'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE, or the option credentials.';
 
-/** Matched in order against `Name status`. */
+/** The patterns are matched in order against the error's name and HTTP status, as in `SlowDown 503`. */
 const EXPLANATIONS: readonly (readonly [pattern: RegExp, code: ErrorCode, summary: string, remedy?: string])[] = [
   [/^NoSuchBucket /, 'INVALID_OPTION', 'there is no such bucket', 'Check its name and the endpoint, or create it.'],
   [/^NoSuchUpload /, 'NOT_FOUND', 'the upload was aborted or has expired', 'Run the job again.'],

@@ -31,7 +31,7 @@ export class S3FileSystem implements FileSystem {
   readonly #connection: S3Connection;
   readonly #context: WriterContext;
 
-  /** Makes no request. */
+  /** Checks the options, and makes no request. */
   constructor(options: S3Options) {
     checkS3Options(options);
     this.name = `s3://${options.bucket}`;
@@ -49,7 +49,7 @@ export class S3FileSystem implements FileSystem {
   async create(path: string): Promise<WritableFile> {
     const key = keyOf(path);
     if (key === '') throw notAFile(this.name);
-    // The write itself is conditional. This fails sooner, and also on a server that ignores the condition.
+    // The write itself is conditional. This check fails sooner, and also works on a server that ignores the condition.
     if (await headObject(this.#connection, key)) throw alreadyExists(this.#connection.display(key));
     const writer = new ObjectWriter(this.#context, key);
     let closed = false;
@@ -105,7 +105,7 @@ export class S3FileSystem implements FileSystem {
       for (const file of keys) entries.push({ name: file.slice(prefix.length), type: 'file' });
       for (const directory of prefixes) entries.push({ name: directory.slice(prefix.length, -1), type: 'directory' });
     }
-    // The empty name is the marker by which other tools keep an empty directory. No path can name the other two.
+    // Other tools keep an empty directory by a key with an empty name. No path can reach the names `.` and `..`.
     if (entries.length > 0 || key === '') return entries.filter(({ name }) => !/^\.{0,2}$/.test(name));
     const isFile = await headObject(this.#connection, key);
     throw (isFile ? notADirectory : notFound)(this.#connection.display(key));

@@ -75,7 +75,7 @@ export class Spool {
   }
 }
 
-/** A run of bytes in a spool: its start in memory, and the rest in blocks. */
+/** A run of bytes in a spool. Its start is held in memory, and the rest in blocks of the file. */
 export class SpooledBytes {
   size: number = 0;
   readonly #spool: Spool;

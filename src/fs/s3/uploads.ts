@@ -6,7 +6,7 @@ import { keyOf, PARALLEL_REQUESTS } from './connection.js';
 import { abortUpload, completeUpload, ObjectWriter, type SealedUpload, type WriterContext } from './object-writer.js';
 import { deleteObject, listPages, prefixOf, readObject } from './objects.js';
 
-/** Of tickets and of notes, which outlive the process that wrote them. */
+/** The version of tickets and notes, which outlive the process that wrote them. */
 const FORMAT_VERSION = 1;
 const NOTE_NAME = /(^|\/)_uploads-[\da-f-]{36}\.json$/;
 
@@ -21,12 +21,12 @@ interface OpenNote {
   readonly written: Promise<void>;
 }
 
-/** Multipart uploads, each noted in a journal before it holds a byte, so that any process can abort it. */
+/** Runs multipart uploads. Each is noted in a journal before it holds a byte, so that any process can abort it. */
 export class S3Uploads implements Uploads {
   readonly #context: WriterContext;
   /** The writers that are neither sealed nor aborted, with the prefix of their journal. */
   readonly #unsealed = new Map<ObjectWriter, string>();
-  /** Ids that need no request to abort them. */
+  /** The ids of completed uploads, which `abortAll` can skip without a request. */
   readonly #completed = new Set<string>();
   readonly #openNotes = new Map<string, OpenNote>();
   #lastNote: Promise<unknown> = Promise.resolve();
@@ -77,7 +77,7 @@ export class S3Uploads implements Uploads {
     return writer.abort();
   }
 
-  /** Uploads that start while one note is being written share the next. */
+  /** Notes an upload in its journal. Uploads that start while one note is being written share the next note. */
   #note(prefix: string, upload: NotedUpload): Promise<void> {
     let note = this.#openNotes.get(prefix);
     if (!note) {
@@ -112,7 +112,7 @@ export class S3Uploads implements Uploads {
     try {
       for await (const chunk of readObject(connection, key)) chunks.push(chunk);
     } catch (error) {
-      // Another process has dealt with it.
+      // A missing note means that another process has aborted its uploads.
       if (hasCode(error, 'NOT_FOUND')) return [];
       throw error;
     }
@@ -126,7 +126,7 @@ function parse<T>(text: string, list: keyof T, kind: string, path: string): T {
   try {
     value = JSON.parse(text) as typeof value;
   } catch {
-    // Reported below.
+    // Text that is not JSON is reported below, like any other damage.
   }
   if (value?.version === FORMAT_VERSION && Array.isArray(value[list])) return value;
   if ((value?.version ?? 0) > FORMAT_VERSION) {

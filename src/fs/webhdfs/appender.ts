@@ -6,7 +6,7 @@ import type { WebHdfsClient } from './client.js';
 import type { Payload } from './http.js';
 import { isLeaseConflict } from './remote-errors.js';
 
-/** Each append reopens the file on the cluster, so bytes are gathered into large ones. */
+/** Each append reopens the file on the cluster, so small writes are gathered into appends of this size. */
 const APPEND_SIZE = 16 << 20;
 const BYTES_HELD_BY_ALL_FILES = 64 << 20;
 
@@ -78,7 +78,7 @@ export class Appender implements WritableFile {
   async #append(batch: Buffer[], size: number): Promise<void> {
     const client = this.#client;
     let stored = 0;
-    /** The failure of a request that may have stored bytes, until it is known how many. */
+    /** The failure of a request that may have stored some bytes. It is kept until their number is known. */
     let doubt: PartfileError | undefined;
     let hasDoubted = false;
 
@@ -105,7 +105,7 @@ export class Appender implements WritableFile {
     if (status?.length !== this.#length + size) throw this.#changedByAnother();
   }
 
-  /** How much of the batch is in the file. The bytes are compared, since another writer's would add length too. */
+  /** Counts the bytes of the batch that are in the file. It compares them, since another writer may have added some. */
   async #countStored(batch: Buffer[]): Promise<number> {
     await this.#client.waitUntilClosed(this.#path);
     const status = await this.#client.status(this.#path);

@@ -17,7 +17,7 @@ export interface HdfsStatus {
   readonly type: 'FILE' | 'DIRECTORY' | 'SYMLINK';
   readonly length: number;
   readonly modificationTime: number;
-  /** In octal digits. */
+  /** The permission bits, in octal digits. */
   readonly permission?: string;
   readonly owner?: string;
   readonly group?: string;
@@ -25,7 +25,7 @@ export interface HdfsStatus {
   readonly fileId?: number;
 }
 
-/** The operations of WebHDFS, each tried once. Whether one may be repeated is for the caller to know. */
+/** Runs the operations of WebHDFS, and tries each only once. The caller decides whether one may be repeated. */
 export class WebHdfsClient {
   readonly policy: RetryPolicy;
   readonly #settings: WebHdfsSettings;
@@ -39,24 +39,24 @@ export class WebHdfsClient {
     this.#http = new HttpClient(this.policy.timeout, settings.ca);
   }
 
-  /** What messages call `path`. */
+  /** The name that messages use for `path`. */
   display(path: string): string {
     return this.#settings.name + normalizePath(path);
   }
 
-  /** An operation that the NameNode answers itself. An empty answer gives undefined. */
+  /** Runs an operation that the NameNode answers itself. An empty answer gives undefined. */
   async call<T>(method: string, op: string, path: string, parameters: Parameters = {}): Promise<T | undefined> {
     const [response, url] = await this.#askNameNode(method, op, path, parameters);
     const text = await this.#textOf(response, url, path);
     try {
       if (response.statusCode === 200) return text === '' ? undefined : (JSON.parse(text) as T);
     } catch {
-      // Reported below.
+      // An answer that is not JSON is reported below.
     }
     throw notWebHdfs(response.statusCode ?? 0, url.host, this.display(path));
   }
 
-  /** A query, and the field of its answer that holds the result. */
+  /** Runs a query, and returns the field of its answer that holds the result. */
   async get<T>(op: string, field: string, path: string, parameters?: Parameters): Promise<T> {
     const result = (await this.call<Record<string, T>>('GET', op, path, parameters))?.[field];
     if (result === undefined) throw notWebHdfs(200, this.#settings.nameNodes[this.#active].host, this.display(path));
@@ -72,12 +72,12 @@ export class WebHdfsClient {
     }
   }
 
-  /** A write in two steps: the NameNode names a DataNode, which takes the bytes. */
+  /** Writes in two steps: the NameNode names a DataNode, which then takes the bytes. */
   async upload(op: 'CREATE' | 'APPEND', path: string, parameters: Parameters, payload: Payload): Promise<void> {
     const method = op === 'CREATE' ? 'PUT' : 'POST';
     const target = await this.#dataNodeOf(...(await this.#askNameNode(method, op, path, parameters)), path);
     const response = await this.#send(method, target, path, payload);
-    // The status is the outcome; a connection that is cut after it changes nothing.
+    // The status alone tells the outcome, so a connection that is cut after it changes nothing.
     await this.#textOf(response, target, path).catch(() => {});
     const status = response.statusCode ?? 0;
     if (status >= 300) throw notWebHdfs(status, target.host, this.display(path));
@@ -124,7 +124,7 @@ export class WebHdfsClient {
     }
   }
 
-  /** Resolves once nobody is writing the file, and so its length is final. Only then can nothing be appended to it. */
+  /** Waits until nobody is writing the file, so that its length is final. An empty append succeeds only then. */
   waitUntilClosed(path: string): Promise<void> {
     return this.whenReleased(() => this.upload('APPEND', path, {}, { chunks: [], sent: false }));
   }

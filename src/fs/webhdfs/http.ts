@@ -13,7 +13,7 @@ const IDLE_SOCKET_LIFE = 4_000;
 const CONTINUE_WAIT = 1_000;
 const SLICE_SIZE = 1 << 18;
 
-/** Single HTTP requests over connections that are kept for reuse. An idle one does not keep the process alive. */
+/** Makes single HTTP requests over reused connections. An idle connection does not keep the process alive. */
 export class HttpClient {
   readonly #plain: http.Agent;
   readonly #secure: https.Agent;
@@ -56,7 +56,7 @@ export class HttpClient {
       });
       request.on('response', (response) => {
         settle();
-        // After an early answer the connection is in the middle of a request, and of no more use.
+        // After an early answer the connection is in the middle of a request, so it cannot be reused.
         if (!request.writableEnded) response.once('close', () => request.destroy());
         resolve(response);
       });
@@ -86,7 +86,7 @@ export class HttpClient {
   }
 }
 
-/** Pieces small enough that a slow connection still shows progress. */
+/** Cuts the chunks into pieces so small that even a slow connection shows progress. */
 function* slicesOf(chunks: readonly Buffer[]): Generator<Buffer, undefined> {
   for (const chunk of chunks) {
     for (let start = 0; start < chunk.length; start += SLICE_SIZE) yield chunk.subarray(start, start + SLICE_SIZE);

@@ -13,7 +13,10 @@ const explained =
   (path, cause) =>
     new PartfileError(code, `${summary}: ${cause.message}`, { path, remedy, cause });
 
-/** Matched in order against `Name: message`. A DataNode passes on some of the NameNode's exceptions inside others. */
+/**
+ * The patterns are matched in order against `Name: message`. A DataNode passes on some of the NameNode's exceptions
+ * inside others.
+ */
 const EXPLANATIONS: readonly (readonly [RegExp, Explanation])[] = [
   [/^ParentNotDirectoryException|\(is not a directory\)$|parent \S+ is a file/, notADirectory],
   [/^FileNotFoundException: (Path is not a file|.*already exists as a directory)/, notAFile],
@@ -32,7 +35,7 @@ const EXPLANATIONS: readonly (readonly [RegExp, Explanation])[] = [
     explained('UNAVAILABLE', 'the NameNode is not ready', 'Try again when it has left safe mode.'),
   ],
   [/^InvalidToken|^SecurityException: .*[Tt]oken/, explained('ACCESS_DENIED', 'the token was refused', GIVE_TOKEN)],
-  // The NameNode reads a token without checking its lengths.
+  // The NameNode reads a token without checking its lengths, so a malformed one raises these exceptions.
   [
     /^NegativeArraySizeException|^SecurityException: Failed to obtain user group information: java\.io\.EOF/,
     explained('ACCESS_DENIED', 'the token cannot be read', GIVE_TOKEN),
@@ -89,7 +92,7 @@ export function remoteError(status: number, body: string, server: string, path: 
   return notWebHdfs(status, server, path);
 }
 
-/** Even a 404 is no missing file unless HDFS says so: it may come from another service on that port. */
+/** The error for an answer that is not from WebHDFS. Even a 404 may come from another service on that port. */
 export function notWebHdfs(status: number, server: string, path: string): PartfileError {
   return new PartfileError('IO_FAILED', `${server} did not answer as WebHDFS does (HTTP ${status})`, {
     path,

@@ -9,7 +9,7 @@ export interface Move {
   readonly replace: boolean;
   /** The inode of `from`, if it is a directory. */
   readonly directoryId?: number;
-  /** After a request whose answer was lost, tells whether it took effect. */
+  /** Tells whether an earlier request, whose answer was lost, took effect. */
   readonly hasHappened: () => Promise<boolean>;
 }
 

@@ -7,12 +7,12 @@ import { invalidUrl, parseLocationUrl } from '../url.js';
 export interface WebHdfsOptions extends NetworkOptions {
   /**
    * The NameNode, as `webhdfs://host:port` or, for TLS, `swebhdfs://host:port`. The ports are 9870 and 9871 by default.
-   * For a highly available cluster, all of its NameNodes.
+   * For a highly available cluster, give all of its NameNodes.
    */
   url: string | readonly string[];
-  /** The user, on a cluster without Kerberos. By default `HADOOP_USER_NAME`, or else the user of this process. */
+  /** The user, on a cluster without Kerberos. The default is `HADOOP_USER_NAME`, or else the user of this process. */
   user?: string;
-  /** A delegation token in its URL form. By default `PARTFILE_WEBHDFS_TOKEN`, unless `user` is given. */
+  /** A delegation token in its URL form. The default is `PARTFILE_WEBHDFS_TOKEN`, unless `user` is given. */
   token?: string;
   /** The certificate authorities to trust in place of Node's, as PEM. */
   ca?: string | Uint8Array;
@@ -58,7 +58,7 @@ function userOfProcess(): string | undefined {
   try {
     return userInfo().username;
   } catch {
-    // A container may run under a number that has no name.
+    // A container may run under a user id that has no name.
     return undefined;
   }
 }

@@ -36,7 +36,7 @@ export class WebHdfsFileSystem implements FileSystem {
   readonly #client: WebHdfsClient;
   readonly #held: HeldBytes = { count: 0 };
 
-  /** Makes no request. */
+  /** Checks the options, and makes no request. */
   constructor(options: WebHdfsOptions) {
     const settings = settingsOf(options);
     this.name = settings.name;
@@ -45,8 +45,9 @@ export class WebHdfsFileSystem implements FileSystem {
 
   /** Creates a file that does not exist yet. */
   async create(path: string): Promise<WritableFile> {
-    // Were the answer to a plain CREATE lost, nothing would tell this caller's empty file from a rival's. So the file
-    // is made under a name that nobody else knows and then renamed: if that name is gone, the rename has succeeded.
+    // If the answer to a plain CREATE were lost, nothing would tell this caller's empty file from a rival's. So the
+    // file is made under a name that nobody else knows, and then renamed. If that name is gone, the rename has
+    // succeeded.
     const client = this.#client;
     const claim = joinPath(parentOf(normalizePath(path)), `.partfile-claim-${randomBytes(12).toString('hex')}`);
     const parameters = { overwrite: true, createparent: false };
@@ -57,7 +58,7 @@ export class WebHdfsFileSystem implements FileSystem {
     } catch (error) {
       if (!(error instanceof PartfileError)) throw error;
       if (error.code !== 'UNAVAILABLE') await client.call('DELETE', 'DELETE', claim).catch(() => {});
-      // HDFS compares the types before it sees that the name is taken.
+      // HDFS reports a clash of a file with a directory before it reports that the name is taken.
       const isTaken = error.code === 'PATH_CONFLICT' && (await this.#status(path));
       throw isTaken ? notAFile(client.display(path)) : withDetails(error, { path: client.display(path) });
     }
@@ -202,12 +203,15 @@ export class WebHdfsFileSystem implements FileSystem {
     );
   }
 
-  /** Undefined if the pages do not add up: the directory is changing, or the server misread where to go on. */
+  /**
+   * Lists a directory page by page. Returns undefined if the pages do not add up, because the directory is changing or
+   * the server misread where to go on.
+   */
   async #pagesOf(path: string): Promise<HdfsStatus[] | undefined> {
     const client = this.#client;
     const statuses: HdfsStatus[] = [];
     for (let remaining: number | undefined; remaining !== 0;) {
-      // With a capital in a parameter's name, the NameNode decodes the values twice.
+      // The name must be in lower case. With a capital in a parameter's name, the NameNode decodes the values twice.
       const parameters = statuses.length === 0 ? undefined : { startafter: statuses.at(-1)!.pathSuffix };
       const listing = await client.policy.run(() =>
         client.get<Listing>('LISTSTATUS_BATCH', 'DirectoryListing', path, parameters),
