@@ -1,15 +1,15 @@
 import { PartfileError } from '../base/errors.js';
 import { suggestName } from '../base/suggest.js';
-import { bzip2 } from './bzip2.js';
+import { bzip2 } from './bzip2/bzip2.js';
 import type { Codec } from './codec.js';
-import { deflate } from './deflate.js';
-import { gzip } from './gzip.js';
-import { lz4Frame } from './lz4-frame.js';
-import { lz4 } from './lz4.js';
+import { deflate } from './deflate/deflate.js';
+import { gzip } from './deflate/gzip.js';
+import { lz4Frame } from './lz4/frame.js';
+import { lz4 } from './lz4/lz4.js';
 import { none } from './none.js';
-import { snappyFramed } from './snappy-framed.js';
-import { snappy } from './snappy.js';
-import { zstd } from './zstd.js';
+import { snappyFramed } from './snappy/framed.js';
+import { snappy } from './snappy/snappy.js';
+import { zstd } from './zstd/zstd.js';
 
 /** Where two share an extension, Hadoop's comes first. */
 const BUILT_IN: readonly Codec[] = [none, gzip, deflate, snappy, lz4, snappyFramed, lz4Frame, zstd, bzip2];

@@ -2,7 +2,7 @@
 import { deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { createSyncInflater, loadZlibSync } from '../../src/codec/inflate-sync.js';
+import { createSyncInflater, loadZlibSync } from '../../src/codec/deflate/inflate-sync.js';
 import { resolveCodec } from '../../src/codec/registry.js';
 import { codecChecks } from '../../src/testing/codec-checks.js';
 import { PROJECT_ROOT, runOrFail } from '../support/command.js';

@@ -1,7 +1,7 @@
 import type { Codec } from '../../src/codec/codec.js';
-import { createLz4Blocks } from '../../src/codec/lz4-block.js';
-import { createLz4Frame } from '../../src/codec/lz4-frame.js';
-import { createLz4 } from '../../src/codec/lz4.js';
+import { createLz4Blocks } from '../../src/codec/lz4/blocks.js';
+import { createLz4Frame } from '../../src/codec/lz4/frame.js';
+import { createLz4 } from '../../src/codec/lz4/lz4.js';
 import { codecNames, resolveCodec, resolveLevel } from '../../src/codec/registry.js';
 
 export const COMPRESSING = codecNames.filter((name) => name !== 'none');

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { sortSuffixes } from '../../src/codec/suffix-array.js';
+import { sortSuffixes } from '../../src/codec/bzip2/suffix-array.js';
 
 test('suffixes come in the order that comparing them gives, also for repetitive text', () => {
   const unit = fc.uint8Array({ minLength: 1, maxLength: 40, max: 2, size: 'max' });

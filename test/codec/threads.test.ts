@@ -1,7 +1,7 @@
 import { inflateRawSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
-import { WorkerPool } from '../../src/codec/workers.js';
-import { DeflateScheduler, FINAL_BLOCK } from '../../src/codec/zlib-encode.js';
+import { WorkerPool } from '../../src/codec/worker-pool.js';
+import { DeflateScheduler, FINAL_BLOCK } from '../../src/codec/deflate/encode.js';
 import { IMPLEMENTATIONS, lines } from './samples.js';
 
 const BLOCKS = Array.from({ length: 12 }, (_, seed) => lines(2000, seed));

@@ -1,10 +1,10 @@
 // Snappy's own framing format. A chunk is a type byte, a little-endian size of three bytes, and its body.
 import type * as Crc from '@node-rs/crc32';
-import type { BlockEncoder, Codec } from './codec.js';
-import { loadDependency } from './dependencies.js';
-import { parseAtOnce, parseStream, startsWith, type Input, type Parsing } from './parser.js';
-import { compressFramed, encodeInPieces } from './pieces.js';
-import { snappyBlocks } from './snappy-block.js';
+import type { BlockEncoder, Codec } from '../codec.js';
+import { loadDependency } from '../dependencies.js';
+import { parseAtOnce, parseStream, startsWith, type Input, type Parsing } from '../parser.js';
+import { compressFramed, encodeInPieces } from '../pieces.js';
+import { snappyBlocks } from './blocks.js';
 
 const IDENTIFIER = Buffer.from('\xff\x06\x00\x00sNaPpY', 'latin1');
 const ChunkType = { COMPRESSED: 0x00, STORED: 0x01, FIRST_SKIPPABLE: 0x80, IDENTIFIER: 0xff };

@@ -1,5 +1,5 @@
 // The functions here also run in worker threads, from their source text, so each uses only what it is passed.
-import { createCrcTable } from './bzip2-format.js';
+import { createCrcTable } from './format.js';
 import { sortSuffixes } from './suffix-array.js';
 
 /** Four equal bytes are followed by a count of further ones. */

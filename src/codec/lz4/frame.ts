@@ -1,10 +1,10 @@
 // The LZ4 frame format, as the lz4 command writes it. Numbers are little-endian.
-import type { BlockEncoder, Codec } from './codec.js';
-import { xxhash } from './dependencies.js';
-import { lz4Blocks, type Lz4Blocks } from './lz4-block.js';
-import { parseAtOnce, parseStream, type Input, type Parsing } from './parser.js';
-import { compressFramed, encodeInPieces } from './pieces.js';
-import { firstMagic, isSkippable } from './skippable-frames.js';
+import type { BlockEncoder, Codec } from '../codec.js';
+import { xxhash } from '../dependencies.js';
+import { lz4Blocks, type Lz4Blocks } from './blocks.js';
+import { parseAtOnce, parseStream, type Input, type Parsing } from '../parser.js';
+import { compressFramed, encodeInPieces } from '../pieces.js';
+import { firstMagic, isSkippable } from '../skippable-frames.js';
 
 const MAGIC = 0x184d2204;
 const LEGACY_MAGIC = 0x184c2102;

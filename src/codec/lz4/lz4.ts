@@ -1,6 +1,6 @@
-import type { Codec } from './codec.js';
-import { HADOOP_BUFFER, hadoopBlockCodec } from './hadoop-blocks.js';
-import { lz4Blocks, type Lz4Blocks } from './lz4-block.js';
+import type { Codec } from '../codec.js';
+import { HADOOP_BUFFER, hadoopBlockCodec } from '../hadoop-blocks.js';
+import { lz4Blocks, type Lz4Blocks } from './blocks.js';
 
 export function createLz4(blocks: () => Lz4Blocks): Codec {
   return hadoopBlockCodec(

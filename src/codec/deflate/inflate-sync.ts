@@ -1,8 +1,8 @@
 import type * as Zlib from 'node:zlib';
-import { loadAddOn } from '../base/load.js';
+import { loadAddOn } from '../../base/load.js';
 import { adler32 } from './adler32.js';
-import { asBuffer, MOST_AT_ONCE } from './parser.js';
-import { zlib } from './zlib-decode.js';
+import { asBuffer, MOST_AT_ONCE } from '../parser.js';
+import { zlib } from '../stream-decoder.js';
 
 type Format = 'gzip' | 'deflate';
 export type SyncInflater = (format: Format, bytes: Uint8Array, limit: number) => Uint8Array | undefined;

@@ -1,7 +1,7 @@
 import type * as Zlib from 'node:zlib';
-import { loadDependency, locateDependency, xxhash } from './dependencies.js';
-import { coreCount, WorkerPool } from './workers.js';
-import { zlib } from './zlib-decode.js';
+import { loadDependency, locateDependency, xxhash } from '../dependencies.js';
+import { coreCount, WorkerPool } from '../worker-pool.js';
+import { zlib } from '../stream-decoder.js';
 
 /** Makes one frame, with its size and checksum, from each call's bytes. */
 export interface FrameMaker {

@@ -1,8 +1,8 @@
 import type * as Napi from 'lz4-napi';
-import { loadAddOn } from '../base/load.js';
-import { loadDependency } from './dependencies.js';
-import { asBuffer } from './parser.js';
-import type { RawCompressor } from './pieces.js';
+import { loadAddOn } from '../../base/load.js';
+import { loadDependency } from '../dependencies.js';
+import { asBuffer } from '../parser.js';
+import type { RawCompressor } from '../pieces.js';
 
 /** The plain block calls of the `lz4` add-on. Its frame and high-compression code are known to corrupt data. */
 export interface Lz4Addon {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { CUT_SHORT } from './corrupt.js';
-import { locateDependency } from './dependencies.js';
-import type { Input, Parsing } from './parser.js';
+import { CUT_SHORT } from '../corrupt.js';
+import { locateDependency } from '../dependencies.js';
+import type { Input, Parsing } from '../parser.js';
 
 // The types of Node leave WebAssembly out.
 declare const WebAssembly: {

@@ -1,8 +1,8 @@
-import type { BlockEncoder, Codec } from './codec.js';
+import type { BlockEncoder, Codec } from '../codec.js';
 import { inflateAtOnce } from './inflate-sync.js';
-import { startsWith } from './parser.js';
-import type { Compressed } from './pieces.js';
-import { inflateAll, zlib } from './zlib-decode.js';
+import { startsWith } from '../parser.js';
+import type { Compressed } from '../pieces.js';
+import { inflateAll, zlib } from '../stream-decoder.js';
 import {
   DEFLATE_BLOCK_SIZE,
   DEFLATE_LEVELS,
@@ -10,7 +10,7 @@ import {
   deflateOptions,
   FINAL_BLOCK,
   LARGEST_AT_ONCE,
-} from './zlib-encode.js';
+} from './encode.js';
 
 const MAGIC = Uint8Array.of(0x1f, 0x8b, 8);
 const OS_FIELD = 9;

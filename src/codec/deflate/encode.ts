@@ -1,7 +1,7 @@
 import type * as Zlib from 'node:zlib';
-import { encodeInPieces, type Compressed } from './pieces.js';
-import { coreCount, WorkerPool } from './workers.js';
-import { zlib } from './zlib-decode.js';
+import { encodeInPieces, type Compressed } from '../pieces.js';
+import { coreCount, WorkerPool } from '../worker-pool.js';
+import { zlib } from '../stream-decoder.js';
 
 /** Blocks share no history. At this size that costs under 1% against pigz, on logs and on prose. */
 export const DEFLATE_BLOCK_SIZE: number = 512 * 1024;

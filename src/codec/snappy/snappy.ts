@@ -1,6 +1,6 @@
-import type { Codec } from './codec.js';
-import { HADOOP_BUFFER, hadoopBlockCodec } from './hadoop-blocks.js';
-import { snappyBlocks } from './snappy-block.js';
+import type { Codec } from '../codec.js';
+import { HADOOP_BUFFER, hadoopBlockCodec } from '../hadoop-blocks.js';
+import { snappyBlocks } from './blocks.js';
 
 export const snappy: Codec = hadoopBlockCodec(
   { name: 'snappy', extension: '.snappy', hadoopClass: 'org.apache.hadoop.io.compress.SnappyCodec' },

@@ -1,9 +1,9 @@
 import { adler32 } from './adler32.js';
-import type { BlockEncoder, Codec } from './codec.js';
+import type { BlockEncoder, Codec } from '../codec.js';
 import { inflateAtOnce } from './inflate-sync.js';
-import { MOST_AT_ONCE } from './parser.js';
-import type { Compressed } from './pieces.js';
-import { inflateAll, zlib } from './zlib-decode.js';
+import { MOST_AT_ONCE } from '../parser.js';
+import type { Compressed } from '../pieces.js';
+import { inflateAll, zlib } from '../stream-decoder.js';
 import {
   DEFLATE_BLOCK_SIZE,
   DEFLATE_LEVELS,
@@ -11,7 +11,7 @@ import {
   deflateOptions,
   FINAL_BLOCK,
   LARGEST_AT_ONCE,
-} from './zlib-encode.js';
+} from './encode.js';
 
 /** The header's second byte by level, as zlib writes it. */
 const HEADER_FLAGS = [0x01, 0x01, 0x5e, 0x5e, 0x5e, 0x5e, 0x9c, 0xda, 0xda, 0xda];

@@ -1,6 +1,6 @@
 import type * as Snappy from 'snappy';
-import { loadDependency } from './dependencies.js';
-import type { RawCompressor } from './pieces.js';
+import { loadDependency } from '../dependencies.js';
+import type { RawCompressor } from '../pieces.js';
 
 // Memory that the add-on keeps for itself is freed only between turns of the event loop, too late for a tight loop.
 const INTO_NODE_BUFFER = { copyOutputData: true };

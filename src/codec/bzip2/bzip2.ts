@@ -1,16 +1,16 @@
-import { addBlockCrc, BLOCK_MAGIC, BYTES_PER_LEVEL, END_MAGIC, levelOf } from './bzip2-format.js';
-import type { BlockEncoder, Codec } from './codec.js';
-import { LazyModule } from './lazy-module.js';
-import { asBuffer, parseAtOnce, parseStream } from './parser.js';
-import { coreCount, WorkerPool } from './workers.js';
+import { addBlockCrc, BLOCK_MAGIC, BYTES_PER_LEVEL, END_MAGIC, levelOf } from './format.js';
+import type { BlockEncoder, Codec } from '../codec.js';
+import { LazyModule } from '../lazy-module.js';
+import { asBuffer, parseAtOnce, parseStream } from '../parser.js';
+import { coreCount, WorkerPool } from '../worker-pool.js';
 
 const DEFAULT_LEVEL = 9;
 const SMALLEST_OFF_THREAD = 8 * 1024;
 /** Where a block's checksum stands, after its magic number. */
 const CRC_OFFSET = 6;
 
-const encoding = new LazyModule(() => import('./bzip2-encode.js'));
-const decoding = new LazyModule(() => import('./bzip2-decode.js'));
+const encoding = new LazyModule(() => import('./encode.js'));
+const decoding = new LazyModule(() => import('./decode.js'));
 let workers: WorkerPool | undefined;
 
 /** The longest start of `bytes` that fits in one block. Runs of exactly four bytes grow by one before the sort. */

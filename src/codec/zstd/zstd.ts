@@ -1,16 +1,16 @@
-import type { BlockEncoder, Codec } from './codec.js';
-import { LazyModule } from './lazy-module.js';
-import { parseAtOnce, parseStream } from './parser.js';
-import { encodeInPieces } from './pieces.js';
-import { firstMagic } from './skippable-frames.js';
+import type { BlockEncoder, Codec } from '../codec.js';
+import { LazyModule } from '../lazy-module.js';
+import { parseAtOnce, parseStream } from '../parser.js';
+import { encodeInPieces } from '../pieces.js';
+import { firstMagic } from '../skippable-frames.js';
 
 const MAGIC = 0xfd2fb528;
 const EMPTY_FRAME = '28b52ffd240001000099e9d851';
 const DEFAULT_LEVEL = 3;
 const LARGEST_FRAME = 8 * 1024 * 1024;
 
-const encoding = new LazyModule(() => import('./zstd-encode.js'));
-const decoding = new LazyModule(() => import('./zstd-decode.js'));
+const encoding = new LazyModule(() => import('./encode.js'));
+const decoding = new LazyModule(() => import('./decode.js'));
 
 /** Whether compressing takes a few milliseconds at most. */
 function isQuick(bytes: Uint8Array, level: number): boolean {

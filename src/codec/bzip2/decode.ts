@@ -1,7 +1,7 @@
-import { addBlockCrc, BLOCK_MAGIC, BYTES_PER_LEVEL, createCrcTable, END_MAGIC, levelOf } from './bzip2-format.js';
-import { undoRandomising } from './bzip2-random.js';
-import { CUT_SHORT } from './corrupt.js';
-import { PAUSE, type Input, type Parsing } from './parser.js';
+import { addBlockCrc, BLOCK_MAGIC, BYTES_PER_LEVEL, createCrcTable, END_MAGIC, levelOf } from './format.js';
+import { undoRandomising } from './random.js';
+import { CUT_SHORT } from '../corrupt.js';
+import { PAUSE, type Input, type Parsing } from '../parser.js';
 
 const GROUP_SIZE = 50;
 const LONGEST_CODE = 20;
