@@ -1,6 +1,5 @@
 import { viewOf, type ByteBuffer } from '../bytes/byte-buffer.js';
 import { slabOf, type Slab } from '../bytes/pool.js';
-import { writeUtf16 } from '../bytes/native-text.js';
 import type { Charset, Encoder, Substitute } from './charset.js';
 import { byteInside, isSurrogate, refuseReplacement, utf8CodePointAt, utf8Length } from './code-points.js';
 
@@ -125,7 +124,7 @@ export class TableEncoder implements Encoder {
     const lengths = this.#lengths;
     const view = target.view;
     const units = STAGE.view;
-    const stop = writeUtf16(STAGE.bytes, slice);
+    const stop = STAGE.bytes.write(slice, 'ucs2');
     const lastGroup = this.keepsAscii ? stop - 8 : -1;
     let at = target.length;
     let from = 0;

@@ -1,6 +1,5 @@
 import { isAscii, isUtf8, transcode } from 'node:buffer';
 import type { ByteBuffer } from '../bytes/byte-buffer.js';
-import { writeUtf8 } from '../bytes/native-text.js';
 import { BuiltInCharset } from './built-in.js';
 import type { Charset, CharsetDecoder, Encoder, Substitute } from './charset.js';
 import { isSurrogate } from './code-points.js';
@@ -52,7 +51,7 @@ class Utf8Encoder implements Encoder {
       this.#table.encodeText(text, target, substitute);
     } else {
       target.reserve(isHuge ? Buffer.byteLength(text) : count * 3);
-      const written = writeUtf8(target.bytes, text, start);
+      const written = target.bytes.write(text, start);
       // One byte for each unit means ASCII. Otherwise the native write may have put U+FFFD for a lone surrogate.
       if (written === count || text.isWellFormed()) target.length += written;
       else this.#table.encodeText(text, target, substitute);
