@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 import { embedPrograms } from './build/embed.mjs';
 
 const MINUTE = 60_000;
-const slowSuite = (name) => ({
+const slowSuite = (name, settings) => ({
   plugins: [embedPrograms()],
   test: {
     name,
@@ -10,6 +10,7 @@ const slowSuite = (name) => ({
     fileParallelism: false,
     testTimeout: 10 * MINUTE,
     hookTimeout: 15 * MINUTE,
+    ...settings,
   },
 });
 
@@ -28,7 +29,11 @@ export default defineConfig({
         },
       },
       slowSuite('package'),
-      slowSuite('interop'),
+      slowSuite('interop', {
+        // The unit tests of the codecs run here a second time, now with the optional peers.
+        include: ['test/interop/**/*.test.ts', 'test/codec/{add-ons,damage,layout,raw-blocks}.test.ts'],
+        globalSetup: 'test/interop/support/add-ons.mjs',
+      }),
     ],
   },
 });

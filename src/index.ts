@@ -7,6 +7,7 @@ export { PartfileError, type ErrorCode, type ErrorDetails } from './base/errors.
 export type { WarningOptions } from './base/warnings.js';
 export * from './charset/public.js';
 export { compress, decompress, resolveCodec, type BlockEncoder, type Codec } from './codec/public.js';
+export { streamCodec, type StreamCodecOptions } from './codec/public.js';
 export * from './commit/public.js';
 export * from './kit/public.js';
 export * from './fs/public.js';

@@ -2,10 +2,11 @@ import { constants } from 'node:buffer';
 import { PartfileError } from '../base/errors.js';
 import { checkCount } from '../base/options.js';
 import type { Codec } from './codec.js';
+import { beyondLimit } from './corrupt.js';
 import { asBuffer } from './parser.js';
 import { resolveCodec, resolveLevel } from './registry.js';
 
-function checkBytes(bytes: Uint8Array): void {
+export function checkBytes(bytes: Uint8Array): void {
   if (ArrayBuffer.isView(bytes) && bytes.BYTES_PER_ELEMENT === 1) return;
   throw new PartfileError('INVALID_OPTION', 'a codec takes bytes', { remedy: 'Give a Buffer or a Uint8Array.' });
 }
@@ -61,10 +62,7 @@ export async function decompress(
   for await (const part of resolved.decode(only(bytes))) {
     parts.push(part);
     size += part.length;
-    if (size <= limit) continue;
-    throw new PartfileError('CORRUPT_DATA', `the ${resolved.name} data expands to more than ${limit} bytes`, {
-      remedy: 'Raise the limit if the file is sound.',
-    });
+    if (size > limit) throw beyondLimit(resolved.name, limit);
   }
   return Buffer.concat(parts, size);
 }

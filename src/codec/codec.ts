@@ -14,27 +14,37 @@
  * ```
  */
 export interface Codec {
-  /** The name that a job records, and that messages use. */
+  /** A job records this name, and messages use it. */
   readonly name: string;
-  /** What is appended to a file's name, with its dot; or the empty string. */
+  /** This is appended to a file's name. It starts with a dot, or is empty. */
   readonly extension: string;
-  /** The class that reads this format in Hadoop. A SequenceFile needs it. */
+  /** This class reads the format in Hadoop. A SequenceFile needs it. */
   readonly hadoopClass?: string;
-  /** How many bytes to gather before each call of `encode`. 256 KiB by default. */
+  /** So many bytes are gathered before each call of `encode`. The default is 256 KiB. */
   readonly blockSize?: number;
-  /** The levels it takes. Without this, it takes none. */
+  /** The codec takes these levels, and takes none if this is left out. */
   readonly levels?: { readonly min: number; readonly max: number; readonly default: number };
-  /** Whether a second stream, appended to a first, is read as its continuation. */
+  /** This is true if a second stream, appended to a first, is read as its continuation. */
   readonly appendable?: boolean;
-  /** An encoder for one file. `level` lies within `levels`, and is undefined only if there are none. */
+  /**
+   * A container that records sizes itself, such as Parquet or Avro, compresses through these functions. If they are
+   * left out, each of its blocks is a whole stream.
+   */
+  readonly rawBlocks?: {
+    /** Compresses one block, which may be empty, with no frame around it. */
+    compress(bytes: Uint8Array, level: number | undefined): Uint8Array | Promise<Uint8Array>;
+    /** Decompresses one block. It throws if that is damaged, and before it makes more than `limit` bytes. */
+    decompress(bytes: Uint8Array, limit: number): Uint8Array | Promise<Uint8Array>;
+  };
+  /** Makes the encoder of one file. `level` lies within `levels`, and is undefined only if there are none. */
   createEncoder(level: number | undefined): BlockEncoder;
-  /** Decompresses one file. Throws if it is damaged or cut short. A chunk that it yields is never changed later. */
+  /** Decompresses one file, and throws if that is damaged or cut short. A chunk that it yields never changes later. */
   decode(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array>;
-  /** Whether a file that starts with `head` is in this format. `head` is the first 512 KiB, or the whole file. */
+  /** Says whether a file that starts with `head` is in this format. `head` is the first 512 KiB, or the whole file. */
   matches?(head: Uint8Array): boolean;
-  /** A shortcut for the small values of a SequenceFile: one whole stream at once, or undefined to decline. */
+  /** Makes one whole stream at once, as a shortcut for the small values of a SequenceFile. Undefined declines. */
   compressSync?(bytes: Uint8Array, level: number | undefined): Uint8Array | undefined;
-  /** The reverse shortcut. It declines whatever is damaged, slow to decode or larger than `limit` when decoded. */
+  /** Reads a small value at once. It declines whatever is damaged, slow to decode or larger than `limit` when decoded. */
   decompressSync?(bytes: Uint8Array, limit: number): Uint8Array | undefined;
 }
 
@@ -43,7 +53,7 @@ export interface Codec {
  * should keep only a few bytes between calls.
  */
 export interface BlockEncoder {
-  /** The bytes before the first block. Called once, first, also for a file without blocks. */
+  /** Gives the bytes before the first block. It is called once, first, also for a file without blocks. */
   header?(): Uint8Array;
   /**
    * Compresses the next block. Calls come in order, without waiting for earlier results, and the results are written
@@ -51,7 +61,7 @@ export interface BlockEncoder {
    * result has been written, so the result may be the block itself; after that, its memory is reused.
    */
   encode(block: Uint8Array): Uint8Array | Promise<Uint8Array>;
-  /** The bytes after the last block. Called once, when every result of `encode` is in. */
+  /** Gives the bytes after the last block. It is called once, when every result of `encode` is in. */
   trailer?(): Uint8Array | Promise<Uint8Array>;
   /** Releases what the encoder holds when the file is given up. */
   abort?(): void;

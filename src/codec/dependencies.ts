@@ -1,30 +1,41 @@
-import { createRequire } from 'node:module';
-import type * as Xxhash from '@node-rs/xxhash';
+import type * as Zlib from 'node:zlib';
+import type { XXHashAPI } from 'xxhash-wasm';
 import { PartfileError } from '../base/errors.js';
+import { loadModule } from '../base/load.js';
 
-function orMissing<T>(name: string, load: () => T): T {
+/** Loads a package that a codec needs. Its absence has an error of its own, lest it be taken for damaged data. */
+export function loadDependency<T>(name: string): T {
   try {
-    return load();
+    return loadModule<T>(name);
   } catch (cause) {
     throw new PartfileError('MISSING_DEPENDENCY', `this codec needs the package ${name}, which cannot be loaded`, {
-      remedy: 'Install partfile again on this machine, with its optional dependencies.',
+      remedy: 'Install partfile again on this machine.',
       cause,
     });
   }
 }
 
-/** Loads a package that a codec needs. Its absence must not be taken for damaged data. */
-export function loadDependency<T>(name: string): T {
-  return orMissing(name, () => createRequire(import.meta.url)(name) as T);
+/** Holds what only some codecs need, and loads it at its first use. */
+export class Lazy<T> {
+  /** This is undefined until {@link load} has finished, so the synchronous shortcuts decline until then. */
+  loaded: T | undefined;
+  #loading: Promise<T> | undefined;
+  readonly #start: () => Promise<T>;
+
+  constructor(start: () => Promise<T>) {
+    this.#start = start;
+  }
+
+  async load(): Promise<T> {
+    return (this.loaded ??= await (this.#loading ??= this.#start()));
+  }
 }
 
-/** The main file of a package that a codec needs. */
-export function locateDependency(name: string): string {
-  return orMissing(name, () => createRequire(import.meta.url).resolve(name));
-}
+/** LZ4 frames and Zstandard take their checksums from this. */
+export const xxhash: Lazy<XXHashAPI> = new Lazy(() => loadDependency<() => Promise<XXHashAPI>>('xxhash-wasm')());
 
-let xxhashModule: typeof Xxhash | undefined;
+let zlibModule: typeof Zlib | undefined;
 
-export function xxhash(): typeof Xxhash {
-  return (xxhashModule ??= loadDependency<typeof Xxhash>('@node-rs/xxhash'));
+export function zlib(): typeof Zlib {
+  return (zlibModule ??= loadModule<typeof Zlib>('node:zlib'));
 }

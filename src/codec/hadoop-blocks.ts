@@ -1,22 +1,17 @@
-// Hadoop's framing for Snappy and LZ4. A block is its decoded size and then chunks, each its own size and its bytes;
-// sizes are big-endian int32. There is no magic number and no checksum, and a block of size 0 ends Hadoop's reading.
-import { hasCode } from '../base/errors.js';
+// This is Hadoop's framing for Snappy and LZ4. A block is its decoded size and then chunks, each of which is its own
+// size and its bytes. Sizes are big-endian int32. There is no magic number and no checksum, and Hadoop stops reading at
+// a block of size 0.
 import type { BlockEncoder, Codec } from './codec.js';
 import { asBuffer, Input, MOST_AT_ONCE, parseAtOnce, parseStream, type Parsing } from './parser.js';
-import { compressFramed, encodeInPieces, type Compressed, type RawCompressor } from './pieces.js';
+import { compressFramed, encodeInPieces, rawBlocksOf, type BlockFormat, type Compressed } from './pieces.js';
 
-export interface ChunkFormat extends RawCompressor {
-  /** Throws unless the chunk is sound and fits in `capacity`. */
-  decompress(chunk: Buffer, capacity: number): Uint8Array;
-}
-
-/** The default of `io.compression.codec.*.buffersize`. A chunk must fit in it, both compressed and not. */
+/** Hadoop's `io.compression.codec.*.buffersize` is this by default. A chunk must fit in it, compressed or not. */
 export const HADOOP_BUFFER: number = 256 * 1024;
-/** The largest chunk that is read, for files from clusters with a larger buffer. */
+/** Chunks are read up to this size, because a cluster may be set to a larger buffer. */
 const LARGEST_CHUNK = 16 * 1024 * 1024;
 /** Joined empty files give a few empty blocks in a row. A disk sector of them is a hole in the file. */
 const MOST_EMPTY_BLOCKS = 127;
-/** Leaves room for the record that fills a block, so that the block is still one chunk. */
+/** This leaves room for the record that fills a block, so that the block is still one chunk. */
 const RECORD_ALLOWANCE = 8 * 1024;
 
 function frame(piece: Uint8Array, compressed: Uint8Array): Uint8Array {
@@ -41,7 +36,7 @@ class HadoopEncoder implements BlockEncoder {
   }
 }
 
-function decodeChunk(format: ChunkFormat, chunk: Buffer, remaining: number): Uint8Array {
+function decodeChunk(format: BlockFormat, chunk: Buffer, remaining: number): Uint8Array {
   try {
     return format.decompress(chunk, Math.min(remaining, HADOOP_BUFFER));
   } catch (error) {
@@ -51,7 +46,7 @@ function decodeChunk(format: ChunkFormat, chunk: Buffer, remaining: number): Uin
 }
 
 /** Reads on after an empty block, where Hadoop drops the rest of the file in silence. */
-function* parseBlocks(format: ChunkFormat, input: Input, onEmptyBlock?: () => void): Parsing {
+function* parseBlocks(format: BlockFormat, input: Input, onEmptyBlock?: () => void): Parsing {
   for (let emptyBlocks = 0; yield* input.has(1);) {
     let remaining = (yield* input.take(4)).readInt32BE();
     if (remaining < 0) throw input.fault('a block states a negative size');
@@ -70,27 +65,26 @@ function* parseBlocks(format: ChunkFormat, input: Input, onEmptyBlock?: () => vo
 }
 
 /** With no magic number to go by, the start of the file has to decode. */
-function startsWithBlocks(format: () => ChunkFormat, head: Buffer): boolean {
+function startsWithBlocks(format: () => BlockFormat, head: Buffer): boolean {
   if (head.length < 9 || head[4] !== 0) return false;
   let decoded = 0;
   try {
     for (const step of parseBlocks(format(), new Input('', head, false))) {
       if (typeof step === 'number' || (decoded += step.length) > MOST_AT_ONCE) break;
     }
-  } catch (error) {
-    if (hasCode(error, 'MISSING_DEPENDENCY')) throw error;
+  } catch {
     return false;
   }
   return decoded > 0;
 }
 
-const formats = new WeakMap<Codec, () => ChunkFormat>();
+const formats = new WeakMap<Codec, () => BlockFormat>();
 
 /** `largestInput` is the most that is sure to fit in Hadoop's buffer once compressed. */
 export function hadoopBlockCodec(
   identity: Pick<Codec, 'name' | 'extension' | 'hadoopClass'>,
   largestInput: number,
-  format: () => ChunkFormat,
+  format: () => BlockFormat,
 ): Codec {
   const parse = (input: Input): Parsing => parseBlocks(format(), input);
   const encodePiece = (piece: Uint8Array): Compressed => compressFramed(format(), piece, frame);
@@ -99,6 +93,7 @@ export function hadoopBlockCodec(
     ...identity,
     blockSize: largestInput - RECORD_ALLOWANCE,
     appendable: true,
+    rawBlocks: rawBlocksOf(identity.name, format),
     createEncoder: () => new HadoopEncoder(encodeBlock),
     decode: (chunks) => parseStream(identity.name, parse, chunks),
     matches: (head) => startsWithBlocks(format, asBuffer(head)),
@@ -113,11 +108,11 @@ export function hadoopBlockCodec(
 }
 
 /**
- * Whether Hadoop would stop at the end of this file and miss whatever is appended to it. That is so for `snappy` and
- * `lz4` files that end in an empty block: any without records, and Hadoop's own after a last record above 200 KB.
+ * Says whether Hadoop would stop at the end of this file and miss whatever is appended to it. That is so for `snappy`
+ * and `lz4` files that end in an empty block: any without records, and Hadoop's own after a last record above 200 KB.
  *
- * @param tail The last four bytes of the file, or more.
- * @param read The whole file. It is read only if the tail is zeros, which may also be data.
+ * @param tail This holds at least the last four bytes of the file.
+ * @param read This gives the whole file. It is called only if the tail is zeros, which may also be data.
  */
 export async function endsWithTerminator(
   codec: Codec,

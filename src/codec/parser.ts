@@ -1,18 +1,17 @@
-import { setImmediate } from 'node:timers/promises';
+import { isSliceOver, nextSlice } from '../base/pace.js';
 import { corrupt, corruptBecause, CUT_SHORT } from './corrupt.js';
 
 /**
- * A decoder without I/O, so that one piece of code serves streams and small values. It yields decoded bytes, or how
- * many bytes of input it needs, or {@link PAUSE}.
+ * A parser does no I/O, so that one piece of code serves streams and small values. It yields decoded bytes, or how many
+ * bytes of input it needs, or {@link PAUSE}.
  */
 export type Parsing<T = void> = Generator<Uint8Array | number, T, void>;
 export type Parser = (input: Input) => Parsing;
 
-/** Yielded during long work, where the event loop may take a turn. */
+/** A parser yields this during long work, where the event loop may take a turn. */
 export const PAUSE = 0;
 
-const LONGEST_TURN_MS = 8;
-/** The most that is decoded without giving the event loop a turn. */
+/** No more than this is decoded without giving the event loop a turn. */
 export const MOST_AT_ONCE: number = 2 * 1024 * 1024;
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
@@ -20,7 +19,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** The compressed bytes that have arrived and are not yet decoded. */
+/** Holds the compressed bytes that have arrived and are not yet decoded. */
 export class Input {
   at: number = 0;
 
@@ -71,14 +70,11 @@ export async function* parseStream(
   const input = new Input(format, NO_BYTES, false);
   const parsing = parse(input);
   const source = chunks[Symbol.asyncIterator]();
-  let turnStart = performance.now();
   try {
     for (let step; (step = advance(parsing, format)) !== undefined;) {
       if (typeof step === 'number') await fill(input, step, source);
       else if (step.length > 0) yield step;
-      if (performance.now() - turnStart < LONGEST_TURN_MS) continue;
-      await setImmediate();
-      turnStart = performance.now();
+      if (isSliceOver()) await nextSlice();
     }
   } finally {
     parsing.return();
@@ -117,7 +113,7 @@ export function parseAtOnce(parse: Parser, bytes: Uint8Array, limit: number): Ui
   return parts.length === 1 && parts[0].buffer !== bytes.buffer ? parts[0] : Buffer.concat(parts);
 }
 
-/** Whether `head` starts with these bytes. */
+/** Says whether `head` starts with these bytes. */
 export function startsWith(head: Uint8Array, magic: Uint8Array): boolean {
   return magic.every((byte, i) => head[i] === byte);
 }

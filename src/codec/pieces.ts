@@ -1,3 +1,7 @@
+import type { Codec } from './codec.js';
+import { beyondLimit } from './corrupt.js';
+import { asBuffer } from './parser.js';
+
 export type Compressed = Uint8Array | Promise<Uint8Array>;
 
 /** Encodes a block as even pieces of at most `largest` bytes, all at once, and joins the results. */
@@ -11,7 +15,7 @@ export function encodeInPieces(
   return Promise.all(results).then((parts) => Buffer.concat(parts));
 }
 
-/** Views of `block` that differ little in size, none longer than `largest`. */
+/** Gives views of `block` that differ little in size. None is longer than `largest`. */
 export function splitEvenly(block: Uint8Array, largest: number): Uint8Array[] {
   const count = Math.ceil(block.length / largest);
   const size = Math.ceil(block.length / count);
@@ -21,12 +25,20 @@ export function splitEvenly(block: Uint8Array, largest: number): Uint8Array[] {
 /** Compresses blocks that have no frame around them. */
 export interface RawCompressor {
   compressSync(bytes: Uint8Array): Uint8Array;
-  /** Off the main thread. */
+  /** Lets the event loop turn, and uses another thread if it can. */
   compress(bytes: Uint8Array): Promise<Uint8Array>;
 }
 
-/** Below this, LZ4 and Snappy are done sooner than the block is handed to another thread. */
-export const SMALLEST_OFF_THREAD: number = 24 * 1024;
+/** Snappy and LZ4 each have one such format, around which Hadoop and their own tools put different frames. */
+export interface BlockFormat extends RawCompressor {
+  /** Gives the decoded size of a block without decoding it. It may throw if the block is damaged. */
+  sizeOf(block: Buffer): number;
+  /** Throws unless the block is sound and fits in `capacity`. An LZ4 block may refer back into `history`. */
+  decompress(block: Buffer, capacity: number, history?: Uint8Array): Uint8Array;
+}
+
+/** Below this size, LZ4 and Snappy are done before the block could be handed to another thread. */
+const SMALLEST_OFF_THREAD = 24 * 1024;
 
 /** Compresses one piece where that is cheapest, and frames the result. */
 export function compressFramed(
@@ -36,4 +48,16 @@ export function compressFramed(
 ): Compressed {
   if (piece.length < SMALLEST_OFF_THREAD) return frame(piece, raw.compressSync(piece));
   return raw.compress(piece).then((compressed) => frame(piece, compressed));
+}
+
+/** Declares the blocks of a format as a codec's raw blocks. */
+export function rawBlocksOf(name: string, format: () => BlockFormat): Codec['rawBlocks'] {
+  return {
+    compress: (bytes) => compressFramed(format(), bytes, (_piece, compressed) => compressed),
+    decompress(bytes, limit) {
+      const size = format().sizeOf(asBuffer(bytes));
+      if (size > limit) throw beyondLimit(name, limit);
+      return format().decompress(asBuffer(bytes), size);
+    },
+  };
 }

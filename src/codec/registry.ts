@@ -11,11 +11,11 @@ import { snappyFramed } from './snappy/framed.js';
 import { snappy } from './snappy/snappy.js';
 import { zstd } from './zstd/zstd.js';
 
-/** Where two share an extension, Hadoop's comes first. */
+/** Where two codecs share an extension, Hadoop's comes first. */
 const BUILT_IN: readonly Codec[] = [none, gzip, deflate, snappy, lz4, snappyFramed, lz4Frame, zstd, bzip2];
 
 /**
- * The names of the built-in codecs.
+ * These are the names of the built-in codecs.
  *
  * @example
  * ```ts
@@ -38,7 +38,7 @@ function spellingsOf({ name, extension, hadoopClass = name }: Codec): string[] {
 }
 
 /**
- * The codec with this name, extension or Hadoop class name, in any case. A codec object is checked and returned.
+ * Finds the codec with this name, extension or Hadoop class name, in any case. A codec object is checked and returned.
  *
  * @example
  * ```ts
@@ -60,6 +60,7 @@ export function resolveCodec(codec: string | Codec): Codec {
 
 function faultOf(codec: Codec): string | undefined {
   const { name, extension, hadoopClass, blockSize, levels } = codec;
+  const rawBlocks = codec.rawBlocks as Record<string, unknown> | undefined;
   if (typeof name !== 'string' || name === '') return 'has no name';
   if (typeof extension !== 'string' || !/^(\.[^/\\\p{Cc}]*[^./\\\p{Cc}])?$/u.test(extension)) {
     return 'needs an extension that is empty, or starts with a dot and has no slash';
@@ -70,6 +71,9 @@ function faultOf(codec: Codec): string | undefined {
   for (const method of ['matches', 'compressSync', 'decompressSync'] as const) {
     if (codec[method] !== undefined && typeof codec[method] !== 'function')
       return `has a ${method} that is no function`;
+  }
+  if (rawBlocks !== undefined && [rawBlocks?.compress, rawBlocks?.decompress].some((it) => typeof it !== 'function')) {
+    return 'needs the functions compress and decompress in rawBlocks';
   }
   if (hadoopClass !== undefined && typeof hadoopClass !== 'string') return 'has a hadoopClass that is no string';
   if (blockSize !== undefined && !(Number.isSafeInteger(blockSize) && blockSize > 0)) {
@@ -91,7 +95,7 @@ function checkCodec(codec: Codec): Codec {
 }
 
 /**
- * The level to compress with, which is the codec's default if none is given. It refuses a level that the codec lacks.
+ * Gives the level to compress with, which is the codec's default if none is given. It refuses a level that the codec lacks.
  *
  * @example
  * ```ts
@@ -105,7 +109,7 @@ export function resolveLevel(codec: Codec, level?: number): number | undefined {
   throw new PartfileError('INVALID_OPTION', `the codec ${name} has no level ${levels ? String(level) : 'to set'}`, {
     remedy: levels
       ? `Give a whole number from ${levels.min} to ${levels.max}.`
-      : 'Leave the level out, or choose a codec that has levels, such as gzip or zstd.',
+      : 'Leave `level` out, or choose a codec that has levels, such as gzip or zstd.',
   });
 }
 
@@ -114,14 +118,15 @@ function codecsNamedBy(path: string, codecs: readonly Codec[]): Codec[] {
   return codecs.filter(({ extension }) => extension !== '' && name.endsWith(extension.toLowerCase()));
 }
 
-/** The codec that a file's extension stands for, as in Hadoop; `none` if there is none. */
+/** Gives the codec that a file's extension stands for, as in Hadoop. Any other extension gives `none`. */
 export function codecForPath(path: string): Codec {
   return codecsNamedBy(path, BUILT_IN)[0] ?? none;
 }
 
 /**
- * The codec of a file that starts with `head`: its first 512 KiB, or all of it. The content decides. Where it matches
- * no codec the extension does, so that a damaged file is reported and not read as text. `custom` codecs come first.
+ * Finds the codec of a file from `head`, which is its first 512 KiB or all of it. The content decides. Where that
+ * matches no codec the extension does, so that a damaged file is reported and not read as text. The `custom` codecs
+ * are tried first.
  */
 export function detectCodec(path: string, head: Uint8Array, custom: readonly Codec[] = []): Codec {
   const codecs = [...custom, ...BUILT_IN];

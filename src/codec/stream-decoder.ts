@@ -1,87 +1,98 @@
-import type * as Zlib from 'node:zlib';
+import type * as Stream from 'node:stream';
 import { loadModule } from '../base/load.js';
 import { corrupt, corruptBecause, CUT_SHORT } from './corrupt.js';
+import { zlib } from './dependencies.js';
 
-type Engine = Zlib.Gunzip | Zlib.Inflate;
-
-const OUTPUT_CHUNK = 256 * 1024;
 /** Some releases of Node inflate all of one write whether or not anyone reads, and deflate expands 1,000-fold. */
 const LARGEST_WRITE = 64 * 1024;
 
-let zlibModule: typeof Zlib | undefined;
-
-export function zlib(): typeof Zlib {
-  return (zlibModule ??= loadModule<typeof Zlib>('node:zlib'));
+/** Calls `done` once both sides of a stream have ended, or with the error if it has failed or was closed early. */
+export function whenFinished(stream: Stream.Duplex, done: (error?: Error | null) => void): void {
+  loadModule<typeof Stream>('node:stream').finished(stream, done);
 }
 
-/** Inflates one stream, and tells where in its input that stream ended. */
-class Inflater {
-  readonly #engine: Engine;
+function isOfZlib(stream: Stream.Duplex): stream is Stream.Duplex & { bytesWritten: number } {
+  const classes = zlib() as unknown as Record<string, (new () => object) | undefined>;
+  const names = ['Gunzip', 'Inflate', 'InflateRaw', 'Unzip', 'BrotliDecompress', 'ZstdDecompress'];
+  return names.some((name) => classes[name] !== undefined && stream instanceof classes[name]);
+}
+
+/** Drives a decompressing stream, and tells where in its input the compressed data ended. */
+class StreamDecoder {
   readonly #format: string;
-  #error: NodeJS.ErrnoException | undefined;
+  readonly #stream: Stream.Duplex;
+  #error: NodeJS.ErrnoException | null | undefined;
+  #isFinished: boolean = false;
   #wake: (() => void) | undefined;
 
-  constructor(format: 'gzip' | 'deflate') {
+  constructor(format: string, stream: Stream.Duplex) {
     this.#format = format;
-    this.#engine = zlib()[format === 'gzip' ? 'createGunzip' : 'createInflate']({ chunkSize: OUTPUT_CHUNK });
-    this.#engine.on('readable', () => this.#wake?.());
-    this.#engine.on('error', (error) => {
-      this.#error = error;
+    this.#stream = stream.on('readable', () => this.#wake?.());
+    whenFinished(stream, (error) => {
+      [this.#error, this.#isFinished] = [error, true];
       this.#wake?.();
     });
   }
 
-  /** Returns how many bytes belonged to the stream. */
+  /** Returns how many bytes the stream took. Those of node:zlib drop what follows their end, but they count. */
   async *write(bytes: Uint8Array): AsyncGenerator<Uint8Array, number> {
-    const before = this.#engine.bytesWritten;
-    yield* this.#outputUntil((done) => this.#engine.write(bytes, done));
-    return this.#engine.bytesWritten - before;
+    const counter = isOfZlib(this.#stream) ? this.#stream : undefined;
+    const before = counter?.bytesWritten ?? 0;
+    if (this.#isFinished && !this.#error) return 0;
+    let isWritten = false;
+    this.#stream.write(bytes, (error) => {
+      [this.#error, isWritten] = [this.#error ?? error, true];
+      this.#wake?.();
+    });
+    yield* this.#outputUntil(() => isWritten);
+    return counter ? counter.bytesWritten - before : bytes.length;
   }
 
   end(): AsyncGenerator<Uint8Array> {
-    return this.#outputUntil((done) => this.#engine.once('close', done).end());
+    this.#stream.end();
+    return this.#outputUntil(() => false);
   }
 
   destroy(): void {
-    this.#engine.destroy();
+    this.#stream.destroy();
   }
 
-  async *#outputUntil(start: (done: () => void) => void): AsyncGenerator<Uint8Array> {
-    let isDone = false;
-    start(() => {
-      isDone = true;
-      this.#wake?.();
-    });
+  async *#outputUntil(isDone: () => boolean): AsyncGenerator<Uint8Array> {
     for (;;) {
       if (this.#error?.code === 'Z_BUF_ERROR') throw corrupt(this.#format, CUT_SHORT, this.#error);
       if (this.#error) throw corruptBecause(this.#format, this.#error);
-      const output = this.#engine.read() as Buffer | null;
+      const output = this.#stream.read() as Buffer | null;
       if (output !== null) yield output;
-      else if (isDone) return;
+      else if (this.#isFinished || isDone()) return;
       else await new Promise<void>((resolve) => (this.#wake = resolve));
     }
   }
 }
 
-/** Inflates every stream of a file. node:zlib alone stops in silence at bytes that follow the first. */
-export async function* inflateAll(
-  format: 'gzip' | 'deflate',
+/**
+ * Decodes a file through streams that `create` makes. Bytes that follow the end of the compressed data go to a new
+ * stream if the format is appendable, and are an error if it is not.
+ */
+export async function* decodeThrough(
+  { name, appendable }: { readonly name: string; readonly appendable?: boolean },
+  create: () => Stream.Duplex,
   chunks: AsyncIterable<Uint8Array>,
 ): AsyncGenerator<Uint8Array> {
-  let inflater = new Inflater(format);
+  let decoder = new StreamDecoder(name, create());
   try {
     for await (const chunk of chunks) {
       for (let at = 0; at < chunk.length;) {
         const piece = chunk.subarray(at, at + LARGEST_WRITE);
-        const used = yield* inflater.write(piece);
+        const used = yield* decoder.write(piece);
         at += used;
         if (used === piece.length) continue;
-        inflater.destroy();
-        inflater = new Inflater(format);
+        if (!appendable) throw corrupt(name, 'it holds bytes after the end of its stream');
+        decoder.destroy();
+        decoder = new StreamDecoder(name, create());
       }
     }
-    yield* inflater.end();
+    yield* decoder.end();
   } finally {
-    inflater.destroy();
+    decoder.destroy();
   }
 }

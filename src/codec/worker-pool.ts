@@ -3,12 +3,6 @@ import type * as Threads from 'node:worker_threads';
 import { toPartfileError } from '../base/errors.js';
 import { loadModule } from '../base/load.js';
 
-/**
- * Source text that evaluates to `(bytes, level) => Uint8Array | Promise<Uint8Array>`, with `require` in scope. Being
- * text, it needs no file beside this one and survives bundling.
- */
-export type TaskSource = string;
-
 interface Job {
   readonly bytes: Uint8Array;
   readonly level: number;
@@ -18,44 +12,31 @@ interface Job {
 
 interface Hand {
   readonly worker: Threads.Worker;
-  /** In the order in which the worker answers. */
+  /** The worker answers these in order. */
   readonly jobs: Job[];
   retirement?: NodeJS.Timeout;
 }
 
-/** One job in hand and one waiting, so that a worker does not idle while the main thread is busy. */
+/** A worker has one job in hand and one waiting, so that it does not idle while the main thread is busy. */
 const JOBS_PER_WORKER = 2;
 const IDLE_MS = 3000;
-
-// `__name` is what esbuild's keepNames inserts into functions, if an application is bundled so.
-const programFor = (task: TaskSource): string => `
-  const __name = (value) => value;
-  const { parentPort } = require('node:worker_threads');
-  const task = ${task};
-  let previous = Promise.resolve();
-  parentPort.on('message', ({ bytes, level }) => {
-    previous = previous
-      .then(async () => {
-        const result = new Uint8Array(await task(bytes, level));
-        parentPort.postMessage(result, [result.buffer]);
-      })
-      .catch((error) => parentPort.postMessage(String(error?.message ?? error)));
-  });`;
 
 export function coreCount(): number {
   return loadModule<typeof Os>('node:os').availableParallelism();
 }
 
-/** Threads that run one task. They start on demand, end when idle, and keep the process alive only while busy. */
+/** Runs one task on several threads. They start on demand, end when idle, and keep the process alive only while busy. */
 export class WorkerPool {
-  /** The jobs that are not yet done. */
+  /** So many jobs are not yet done. */
   load: number = 0;
   readonly #hands = new Set<Hand>();
   readonly #waiting: Job[] = [];
 
+  /** @param program This is the text of a script that calls `serve`, as an import with `?program` gives it. */
   constructor(
-    readonly task: TaskSource,
+    readonly program: string,
     readonly size: number,
+    readonly workerData?: unknown,
   ) {}
 
   get threadCount(): number {
@@ -102,7 +83,7 @@ export class WorkerPool {
   #start(): Hand {
     const { Worker } = loadModule<typeof Threads>('node:worker_threads');
     // The application's flags and preloads are not for these threads: --input-type=module would break `require`.
-    const worker = new Worker(programFor(this.task), { eval: true, execArgv: [], env: {} });
+    const worker = new Worker(this.program, { workerData: this.workerData, eval: true, execArgv: [], env: {} });
     const hand: Hand = { worker, jobs: [] };
     worker.on('message', (result: Uint8Array | string) => {
       const job = hand.jobs.shift();

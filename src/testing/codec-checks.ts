@@ -1,18 +1,17 @@
 import assert from 'node:assert/strict';
-import type { Codec } from '../codec/codec.js';
-import { resolveCodec } from '../codec/registry.js';
+import { resolveCodec, type Codec } from '../codec/public.js';
 import type { ConformanceCheck } from './check.js';
 
-/** What a format cannot do, so that {@link codecChecks} does not ask it. */
+/** These options say what a format cannot do, so that {@link codecChecks} does not ask for it. */
 export interface CodecCheckOptions {
-  /** False for a format that cannot tell when a file is cut short. One that adds no bytes is never asked to. */
+  /** Set this to false if the format cannot tell that a file is cut short. One that adds no bytes is never asked to. */
   detectsTruncation?: boolean;
 }
 
 const DEFAULT_BLOCK_SIZE = 256 * 1024;
 const HEAD_SIZE = 512 * 1024;
 
-/** Bytes that do not compress, the same for the same seed. */
+/** Gives bytes that do not compress, and the same ones for the same seed. */
 function noise(size: number, seed: number): Buffer {
   const bytes = Buffer.alloc(size);
   for (let i = 0; i < size; i++) bytes[i] = (seed = (Math.imul(seed, 1664525) + 1013904223) | 0) >>> 24;
@@ -24,7 +23,7 @@ function lines(size: number, seed: number): Buffer {
   return Buffer.from(Array.from(picks, (pick, i) => `${i}\tvalue ${pick}\n`).join('')).subarray(0, size);
 }
 
-/** Large before small, so that results which are not kept in order come in out of order. */
+/** A large block comes before small ones, so that results which are not kept in order come in out of order. */
 function mixedBlocks(seed: number): Buffer[] {
   return [lines(90_000, seed), noise(1, seed), noise(5000, seed), Buffer.alloc(30_000), lines(300, seed + 1)];
 }
@@ -36,7 +35,7 @@ function assertSame(actual: Uint8Array, expected: Uint8Array, what: string): voi
   assert.fail(`${what}: got ${actual.length} bytes for ${expected.length}, and the first difference is at byte ${at}`);
 }
 
-/** Uses an encoder as harshly as a writer may: no waiting between blocks, and each overwritten once it is done with. */
+/** Uses an encoder as harshly as a writer may: it does not wait between blocks, and overwrites each that is done. */
 async function encode(codec: Codec, blocks: Buffer[], level = codec.levels?.default): Promise<Buffer> {
   const copyOf = (result: Uint8Array, method: string): Buffer => {
     assert.ok(ArrayBuffer.isView(result), `${method} must give a Uint8Array`);
@@ -44,7 +43,7 @@ async function encode(codec: Codec, blocks: Buffer[], level = codec.levels?.defa
   };
   const encoder = codec.createEncoder(level);
   const parts = encoder.header ? [copyOf(encoder.header(), 'header')] : [];
-  await Promise.resolve(); // Lets another file start in between.
+  await Promise.resolve(); // This lets another file start in between.
   const lent = blocks.map((block) => Buffer.concat([noise(3, 0), block]).subarray(3));
   const results = lent.map(async (block) => encoder.encode(block));
   void Promise.allSettled(results);
@@ -124,8 +123,20 @@ async function checkShortcuts(codec: Codec): Promise<void> {
   }
 }
 
+async function checkRawBlocks(codec: Codec, raw: NonNullable<Codec['rawBlocks']>): Promise<void> {
+  const values = [lines(0, 1), ...mixedBlocks(1), noise(1 << 20, 1)];
+  const blocks = await Promise.all(values.map(async (value) => raw.compress(value, codec.levels?.default)));
+  const decoded = await Promise.all(blocks.map(async (block, i) => raw.decompress(block, values[i].length)));
+  for (const [i, value] of values.entries()) {
+    assertSame(decoded[i], value, 'a raw block does not decode to what was written');
+    assertSame(await raw.decompress(blocks[i], value.length + 1000), value, 'a raw block with a generous limit');
+    if (value.length === 0) continue;
+    await assert.rejects(async () => raw.decompress(blocks[i], value.length - 1), 'a raw block outgrew its limit');
+  }
+}
+
 /**
- * The checks that a codec must pass to be safe in any job. Those for optional members are there if it has them.
+ * Gives the checks that a codec must pass to be safe in any job. An optional member is checked if the codec has it.
  *
  * @example
  * ```ts
@@ -157,6 +168,8 @@ export function codecChecks(codec: Codec, options: CodecCheckOptions = {}): Conf
     );
   }
   if (codec.appendable) add('reads an appended stream as a continuation', () => checkAppending(codec));
+  const { rawBlocks } = codec;
+  if (rawBlocks) add('reads back its raw blocks, within their limit', () => checkRawBlocks(codec, rawBlocks));
   if ('matches' in codec) add('tells its own files from plain text', () => checkMatching(codec));
   if ('compressSync' in codec || 'decompressSync' in codec) {
     add('gives the same bytes through its synchronous shortcuts', () => checkShortcuts(codec));

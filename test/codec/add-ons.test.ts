@@ -1,4 +1,4 @@
-// The optional add-ons are compiled at install. These tests pass without them; test/interop/codec insists on them.
+// These tests pass without the optional peers. The interop project runs them again with both, and insists on them.
 import { deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -6,15 +6,38 @@ import { createSyncInflater, loadZlibSync } from '../../src/codec/deflate/inflat
 import { resolveCodec } from '../../src/codec/registry.js';
 import { codecChecks } from '../../src/testing/codec-checks.js';
 import { PROJECT_ROOT, runOrFail } from '../support/command.js';
-import { COMPRESSING, decodeFile, encodeFile, flipped, lines, LZ4_FALLBACKS, noise } from './samples.js';
+import { COMPRESSING, decodeFile, encodeFile, flipped, lines, LZ4_FALLBACKS, noise, PORTABLE } from './samples.js';
 
-describe.each(LZ4_FALLBACKS)('$name without the add-on', (fallback) => {
+describe.each([
+  ...LZ4_FALLBACKS.map((codec) => [`${codec.name} without the add-on`, codec] as const),
+  ...PORTABLE.map((codec) => [`portable ${codec.name}`, codec] as const),
+])('%s', (_label, fallback) => {
   for (const check of codecChecks(fallback)) test(check.name, check.run);
 
   test('reads what the installed one writes, and the reverse', async () => {
     const [installed, blocks] = [resolveCodec(fallback.name), [lines(5), noise(900), lines(500), lines(20_000)]];
     expect((await decodeFile(fallback, await encodeFile(installed, blocks))).equals(Buffer.concat(blocks))).toBe(true);
     expect((await decodeFile(installed, await encodeFile(fallback, blocks))).equals(Buffer.concat(blocks))).toBe(true);
+  });
+
+  test('agrees with the installed one on runs and repeats of every length', async () => {
+    const installed = resolveCodec(fallback.name);
+    const unit = fc.oneof(
+      fc.uint8Array({ minLength: 1, maxLength: 20, max: 3 }),
+      fc.nat(700).map((n) => noise(n + 1)),
+    );
+    const run = fc.tuple(fc.oneof(fc.nat(600), fc.nat(70_000)), unit).map(([size, it]) => Buffer.alloc(size + 1, it));
+    const property = fc.asyncProperty(fc.array(run, { minLength: 1, maxLength: 8 }), async (runs) => {
+      const bytes = Buffer.concat([...runs, runs[0]]);
+      const [ours, theirs] = [await encodeFile(fallback, [bytes]), await encodeFile(installed, [bytes])];
+      return bytes.equals(await decodeFile(installed, ours)) && bytes.equals(await decodeFile(fallback, theirs));
+    });
+    await fc.assert(property, { seed: 1, numRuns: 150 });
+  });
+
+  test('is about as small as the installed one', async () => {
+    const [ours, theirs] = [fallback, resolveCodec(fallback.name)].map((codec) => encodeFile(codec, [lines(9000)]));
+    expect((await ours).length / (await theirs).length).toBeLessThan(1.1);
   });
 });
 
@@ -65,7 +88,7 @@ function inNewProcess(hidden: string[], body: string) {
     const [asked, load] = [new Set(), Module._load];
     Module._load = function (name, ...rest) {
       asked.add(name);
-      if (${JSON.stringify(hidden)}.includes(name.split('/')[0])) throw new Error('Cannot find module ' + name);
+      if (${JSON.stringify(hidden)}.some((it) => (name + '/').startsWith(it + '/'))) throw new Error('Cannot find module ' + name);
       return load.call(this, name, ...rest);
     };
     const { getBuiltinModule } = process;
@@ -77,16 +100,24 @@ function inNewProcess(hidden: string[], body: string) {
   return JSON.parse(runOrFail(process.execPath, ['--input-type=module', '-e', script], { cwd: PROJECT_ROOT }).stdout);
 }
 
-test('every codec works with neither add-on, and no thread keeps the process alive', () => {
+test.each([
+  ['neither optional peer', ['lz4', 'zlib-sync']],
+  ['no add-on at all', ['lz4', 'zlib-sync', 'lz4-napi', 'snappy', '@node-rs', '@bokuweb']],
+])('every codec works with %s, and no thread keeps the process alive', (_label, hidden) => {
   const body = `const each = (name) => [roundTrip(name, text), roundTrip(name, text.subarray(0, 9))];
     return Promise.all(${JSON.stringify(COMPRESSING)}.flatMap(each));`;
-  expect(inNewProcess(['lz4', 'zlib-sync'], body)).toEqual(COMPRESSING.flatMap(() => [true, true]));
+  expect(inNewProcess(hidden, body)).toEqual(COMPRESSING.flatMap(() => [true, true]));
+});
+
+test('the portable checksum of snappy-framed is that of the add-on', () => {
+  const body = `return (await compress('snappy-framed', text)).toString('hex');`;
+  expect(inNewProcess(['@node-rs'], body)).toBe(inNewProcess([], body));
 });
 
 test('a missing package is not reported as damaged data', () => {
-  const body = `const file = Buffer.from('0000000600000008061468656c6c6f0a', 'hex');
-    return Promise.all([compress('snappy', text), decompress('snappy', file)].map((work) => work.catch((e) => e.code)));`;
-  expect(inNewProcess(['snappy'], body)).toEqual(['MISSING_DEPENDENCY', 'MISSING_DEPENDENCY']);
+  const body = `const file = Buffer.from('04224d1864500800000000055dcc02', 'hex');
+    return Promise.all([compress('lz4-frame', text), decompress('lz4-frame', file)].map((work) => work.catch((e) => e.code)));`;
+  expect(inNewProcess(['xxhash-wasm'], body)).toEqual(['MISSING_DEPENDENCY', 'MISSING_DEPENDENCY']);
 });
 
 test('importing loads no package, and writing gzip none of another codec', () => {

@@ -1,19 +1,42 @@
+import * as lz4Napi from 'lz4-napi';
 import type { Codec } from '../../src/codec/codec.js';
 import { createLz4Blocks } from '../../src/codec/lz4/blocks.js';
 import { createLz4Frame } from '../../src/codec/lz4/frame.js';
 import { createLz4 } from '../../src/codec/lz4/lz4.js';
+import type { BlockFormat } from '../../src/codec/pieces.js';
 import { codecNames, resolveCodec, resolveLevel } from '../../src/codec/registry.js';
+import { createSnappyBlocks } from '../../src/codec/snappy/blocks.js';
+import { createSnappyFramed } from '../../src/codec/snappy/framed.js';
+import { createSnappy } from '../../src/codec/snappy/snappy.js';
+import { portableFrameMaker } from '../../src/codec/zstd/encode.js';
+import { createZstd } from '../../src/codec/zstd/zstd.js';
 
 export const COMPRESSING = codecNames.filter((name) => name !== 'none');
 
-const fallbackBlocks = createLz4Blocks(undefined);
-/** The two LZ4 codecs as they are where the `lz4` add-on was not compiled. */
-export const LZ4_FALLBACKS = [createLz4(() => fallbackBlocks), createLz4Frame(() => fallbackBlocks)];
+const lz4CodecsOf = (blocks: BlockFormat) => [createLz4(() => blocks), createLz4Frame(() => blocks)];
+const portableSnappy = createSnappyBlocks(undefined);
 
-/** Every codec that compresses, in each of its implementations. */
-export const IMPLEMENTATIONS: [label: string, codec: Codec][] = [
+/** These are the two LZ4 codecs as they are where the optional peer `lz4` is not installed. */
+export const LZ4_FALLBACKS = lz4CodecsOf(createLz4Blocks(undefined, lz4Napi));
+
+/** These are the codecs as they are where no add-on can load, as in a bundle. */
+export const PORTABLE = [
+  ...lz4CodecsOf(createLz4Blocks(undefined, undefined)),
+  createSnappy(() => portableSnappy),
+  createSnappyFramed(() => portableSnappy),
+  createZstd(portableFrameMaker),
+];
+
+/** This lists every codec that compresses, in each implementation that works on another thread. */
+export const THREADED: [label: string, codec: Codec][] = [
   ...COMPRESSING.map((name): [string, Codec] => [name, resolveCodec(name)]),
   ...LZ4_FALLBACKS.map((codec): [string, Codec] => [`${codec.name} without the add-on`, codec]),
+];
+
+/** This lists every codec that compresses, in each of its implementations. */
+export const IMPLEMENTATIONS: [label: string, codec: Codec][] = [
+  ...THREADED,
+  ...PORTABLE.map((codec): [string, Codec] => [`portable ${codec.name}`, codec]),
 ];
 
 /** Bytes that do not compress, the same for the same seed. */

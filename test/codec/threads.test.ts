@@ -2,13 +2,14 @@ import { inflateRawSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
 import { WorkerPool } from '../../src/codec/worker-pool.js';
 import { DeflateScheduler, FINAL_BLOCK } from '../../src/codec/deflate/encode.js';
-import { IMPLEMENTATIONS, lines } from './samples.js';
+import { lines, THREADED } from './samples.js';
+import unluckyWorker from './unlucky-worker.js?program';
 
 const BLOCKS = Array.from({ length: 12 }, (_, seed) => lines(2000, seed));
 const deflateAll = (scheduler: DeflateScheduler, blocks: Buffer[] = BLOCKS) =>
   Promise.all(blocks.map((block) => scheduler.deflate(block, 6))).then((parts) => Buffer.concat(parts));
 
-test.each(IMPLEMENTATIONS)('%s compresses a full block off the main thread', async (_label, codec) => {
+test.each(THREADED)('%s compresses a full block off the main thread', async (_label, codec) => {
   let hasTurned = false;
   const encoder = codec.createEncoder(codec.levels?.default);
   const result = Promise.resolve(encoder.encode(lines(9000))).then(() => hasTurned);
@@ -40,11 +41,7 @@ test('deflate finishes more blocks than it hands to libuv at once', async () => 
 });
 
 test('a task that throws or ends its thread fails alone', async () => {
-  const task = `(bytes, level) => {
-    if (level === 1) throw new Error('no luck');
-    return level === 2 ? process.exit(7) : bytes.reverse();
-  }`;
-  const [pool, bytes] = [new WorkerPool(task, 1), Uint8Array.of(1, 2)];
+  const [pool, bytes] = [new WorkerPool(unluckyWorker, 1), Uint8Array.of(1, 2)];
   await expect(pool.run(bytes, 1)).rejects.toThrow('no luck');
   await expect(pool.run(bytes, 2)).rejects.toMatchObject({
     code: 'IO_FAILED',

@@ -24,6 +24,7 @@ const forgiving: Codec = {
     }
   },
 };
+const same = (bytes: Uint8Array) => bytes;
 const scratch = Buffer.alloc(1 << 21);
 let sharedEncoder = gzip.createEncoder(6);
 
@@ -35,6 +36,12 @@ const BROKEN: [fault: string, check: string, codec: Codec][] = [
   ['cuts large blocks', 'oversized', { ...none, createEncoder: () => ({ encode: (b) => b.subarray(0, 1 << 19) }) }],
   ['treats bytes as text', 'every byte', { ...none, createEncoder: () => ({ encode: (b) => Buffer.from(String(b)) }) }],
   ['has a wrong shortcut', 'shortcuts', { ...gzip, decompressSync: (bytes) => bytes }],
+  ['ignores the limit of a raw block', 'raw blocks', { ...none, rawBlocks: { compress: same, decompress: same } }],
+  [
+    'pads a raw block to its limit',
+    'raw blocks',
+    { ...none, rawBlocks: { compress: same, decompress: (bytes, limit) => Buffer.concat([bytes], limit) } },
+  ],
   ['fails at one level', 'level', { ...gzip, levels: { min: 0, max: 10, default: 6 } }],
   [
     'reuses its output buffer',

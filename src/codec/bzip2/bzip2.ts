@@ -1,19 +1,17 @@
-import { addBlockCrc, BLOCK_MAGIC, BYTES_PER_LEVEL, END_MAGIC, levelOf } from './format.js';
 import type { BlockEncoder, Codec } from '../codec.js';
-import { LazyModule } from '../lazy-module.js';
+import { Lazy } from '../dependencies.js';
 import { asBuffer, parseAtOnce, parseStream } from '../parser.js';
-import { coreCount, WorkerPool } from '../worker-pool.js';
+import { addBlockCrc, BLOCK_MAGIC, BYTES_PER_LEVEL, END_MAGIC, levelOf } from './format.js';
 
 const DEFAULT_LEVEL = 9;
 const SMALLEST_OFF_THREAD = 8 * 1024;
-/** Where a block's checksum stands, after its magic number. */
+/** A block's checksum stands here, after its magic number. */
 const CRC_OFFSET = 6;
 
-const encoding = new LazyModule(() => import('./encode.js'));
-const decoding = new LazyModule(() => import('./decode.js'));
-let workers: WorkerPool | undefined;
+const encoding = new Lazy(() => import('./encode.js'));
+const decoding = new Lazy(() => import('./decode.js'));
 
-/** The longest start of `bytes` that fits in one block. Runs of exactly four bytes grow by one before the sort. */
+/** Says how much of `bytes` fits in one block. A run of exactly four bytes grows by one before the sort. */
 function fittingLength(bytes: Uint8Array, level: number): number {
   let room = level * BYTES_PER_LEVEL - 20;
   if (bytes.length * 1.25 <= room) return bytes.length;
@@ -31,7 +29,7 @@ function fittingLength(bytes: Uint8Array, level: number): number {
  */
 class Bzip2Encoder implements BlockEncoder {
   #crc: number = 0;
-  /** The bits that do not yet fill a byte, at the top of one. */
+  /** The top of this byte holds the bits that do not yet fill one. */
   #spare: number = 0;
   #spareCount: number = 0;
   #previous: Promise<unknown> | undefined;
@@ -78,9 +76,8 @@ class Bzip2Encoder implements BlockEncoder {
   }
 
   async #compress(block: Uint8Array): Promise<Uint8Array[]> {
-    const { encodeBlock, encodeBlockSource } = encoding.loaded ?? (await encoding.load());
+    const { encodeBlock, workers } = encoding.loaded ?? (await encoding.load());
     if (block.length < SMALLEST_OFF_THREAD) return [encodeBlock(block)];
-    workers ??= new WorkerPool(encodeBlockSource(), coreCount());
     const results: Promise<Uint8Array>[] = [];
     for (let rest = block; rest.length > 0;) {
       const length = fittingLength(rest, this.level);
@@ -91,7 +88,7 @@ class Bzip2Encoder implements BlockEncoder {
   }
 }
 
-/** The first ten bytes of a stream can be plain text, `BZh91AY&SY`; the one after the checksum cannot. */
+/** The first ten bytes of a stream can be plain text, `BZh91AY&SY`, but the byte after the checksum cannot. */
 function isBzip2Stream(head: Buffer): boolean {
   if (head.length < 14 || levelOf(head) === undefined) return false;
   const magic = head.readUIntBE(4, 6);
@@ -102,7 +99,7 @@ export const bzip2: Codec = {
   name: 'bzip2',
   extension: '.bz2',
   hadoopClass: 'org.apache.hadoop.io.compress.BZip2Codec',
-  blockSize: 860_000, // One block at level 9, with room for a last record and for runs that grow.
+  blockSize: 860_000, // This fits in one block at level 9, even with a last record and with runs that grow.
   levels: { min: 1, max: 9, default: DEFAULT_LEVEL },
   appendable: true,
   createEncoder: (level) => new Bzip2Encoder(level),

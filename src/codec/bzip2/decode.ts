@@ -1,11 +1,11 @@
 import { addBlockCrc, BLOCK_MAGIC, BYTES_PER_LEVEL, createCrcTable, END_MAGIC, levelOf } from './format.js';
 import { undoRandomising } from './random.js';
-import { CUT_SHORT } from '../corrupt.js';
+import { checkBlock, CUT_SHORT } from '../corrupt.js';
 import { PAUSE, type Input, type Parsing } from '../parser.js';
 
 const GROUP_SIZE = 50;
 const LONGEST_CODE = 20;
-/** More than any step between two calls of `refill` reads. */
+/** No step between two calls of `refill` reads as many bytes as this. */
 const LOOKAHEAD = 256;
 const OUTPUT_CHUNK = 64 * 1024;
 const STEPS_PER_PAUSE = 64 * 1024;
@@ -26,7 +26,7 @@ class BitReader {
     return this.input.has(LOOKAHEAD);
   }
 
-  /** Up to 24 bits. */
+  /** Reads up to 24 bits. */
   read(count: number): number {
     const { input } = this;
     for (; this.#count < count; this.#count += 8) {
@@ -39,13 +39,9 @@ class BitReader {
   readWide(count: 32 | 48): number {
     return this.read(count - 24) * 2 ** 24 + this.read(24);
   }
-
-  check(isSound: boolean): void {
-    if (!isSound) throw this.input.fault('a block cannot be decoded');
-  }
 }
 
-/** A canonical Huffman code: how many codes there are of each length, and the symbols in the order of their codes. */
+/** A canonical Huffman code is given by the number of codes of each length, and the symbols in the order of theirs. */
 interface Code {
   readonly counts: Int32Array;
   readonly symbols: readonly number[];
@@ -56,7 +52,7 @@ function* readCode(bits: BitReader, alphabet: number): Parsing<Code> {
   const lengths: number[] = [];
   for (let length = bits.read(5); lengths.length < alphabet;) {
     if (bits.isLow) yield* bits.refill();
-    bits.check(length >= 1 && length <= LONGEST_CODE);
+    checkBlock(length >= 1 && length <= LONGEST_CODE);
     if (bits.read(1) === 1) length += 1 - 2 * bits.read(1);
     else counts[(lengths[lengths.length] = length)]++;
   }
@@ -65,7 +61,7 @@ function* readCode(bits: BitReader, alphabet: number): Parsing<Code> {
 
 function readSymbol(bits: BitReader, { counts, symbols }: Code): number {
   for (let length = 1, code = 0, shorter = 0; ; length++) {
-    bits.check(length <= LONGEST_CODE);
+    checkBlock(length <= LONGEST_CODE);
     code = (code << 1) | bits.read(1);
     if (code < counts[length]) return symbols[shorter + code];
     code -= counts[length];
@@ -73,20 +69,20 @@ function readSymbol(bits: BitReader, { counts, symbols }: Code): number {
   }
 }
 
-/** The bytes that a block uses, and the code of each of its groups of symbols. */
+/** Reads which bytes a block uses, and the code of each of its groups of symbols. */
 function* readTables(bits: BitReader): Parsing<{ usedBytes: number[]; groupCodes: Code[] }> {
   const usedBytes: number[] = [];
   for (let rows = bits.read(16), row = 0; row < 16; row++) {
     if (rows & (0x8000 >> row)) for (let i = 0; i < 16; i++) if (bits.read(1)) usedBytes.push(row * 16 + i);
   }
   const [codeCount, groupCount] = [bits.read(3), bits.read(15)];
-  bits.check(usedBytes.length > 0 && codeCount >= 2 && codeCount <= 6);
+  checkBlock(usedBytes.length > 0 && codeCount >= 2 && codeCount <= 6);
   const recent = [0, 1, 2, 3, 4, 5];
   const selectors: number[] = [];
   while (selectors.length < groupCount) {
     if (bits.isLow) yield* bits.refill();
     let position = 0;
-    while (bits.read(1) === 1) bits.check(++position < codeCount);
+    while (bits.read(1) === 1) checkBlock(++position < codeCount);
     const selector = recent[position];
     selectors.push((recent.copyWithin(1, 0, position)[0] = selector));
   }
@@ -109,13 +105,13 @@ function* readLastBytes(bits: BitReader, largest: number): Parsing<Uint8Array> {
       if (symbol < 2) {
         run += digit << symbol;
         digit <<= 1;
-        bits.check(run <= largest);
+        checkBlock(run <= largest);
         continue;
       }
       const isEnd = symbol > usedBytes.length;
       const needed = size + run + (isEnd ? 0 : 1);
       if (needed > bytes.length) {
-        bits.check(needed <= largest);
+        checkBlock(needed <= largest);
         const grown = new Uint8Array(Math.min(largest, 2 * needed));
         grown.set(bytes);
         bytes = grown;
@@ -176,11 +172,11 @@ function* parseOneStream(input: Input): Parsing {
     const [magic, crc] = [bits.readWide(48), bits.readWide(32)];
     if (magic === END_MAGIC && crc === streamCrc) return;
     if (magic === END_MAGIC) throw input.fault('the checksum of a stream is wrong');
-    bits.check(magic === BLOCK_MAGIC);
+    checkBlock(magic === BLOCK_MAGIC);
     const isRandomised = bits.read(1) === 1;
     const origin = bits.read(24);
     const bytes = yield* readLastBytes(bits, level * BYTES_PER_LEVEL);
-    bits.check(origin < bytes.length);
+    checkBlock(origin < bytes.length);
     yield* restoreOrder(bytes, origin);
     if (isRandomised) undoRandomising(bytes);
     if ((yield* expandRuns(bytes)) !== crc) throw input.fault('the checksum of a block is wrong');

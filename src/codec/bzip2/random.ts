@@ -1,4 +1,4 @@
-/** The distances between the flipped bytes of a randomised block, which the format fixes. */
+/** The format fixes these distances between the flipped bytes of a randomised block. */
 const GAPS: readonly number[] = [
   619, 720, 127, 481, 931, 816, 813, 233, 566, 247, 985, 724, 205, 454, 863, 491, 741, 242, 949, 214, 733, 859, 335,
   708, 621, 574, 73, 654, 730, 472, 419, 436, 278, 496, 867, 210, 399, 680, 480, 51, 878, 465, 811, 169, 869, 675, 611,

@@ -1,8 +1,8 @@
 const ADLER_MODULUS = 65521;
-/** The longest run whose sums stay below 2^31. */
+/** The sums of a run of this length stay below 2^31. */
 const ADLER_RUN = 3800;
 
-/** The checksum of a zlib stream, which node:zlib does not expose. */
+/** Gives the checksum of a zlib stream, which node:zlib does not expose. */
 export function adler32(bytes: Uint8Array, previous: number = 1): number {
   let low = previous & 0xffff;
   let high = previous >>> 16;

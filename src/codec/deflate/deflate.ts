@@ -1,19 +1,22 @@
-import { adler32 } from './adler32.js';
 import type { BlockEncoder, Codec } from '../codec.js';
-import { inflateAtOnce } from './inflate-sync.js';
+import { beyondLimit } from '../corrupt.js';
+import { zlib } from '../dependencies.js';
 import { MOST_AT_ONCE } from '../parser.js';
 import type { Compressed } from '../pieces.js';
-import { inflateAll, zlib } from '../stream-decoder.js';
+import { decodeThrough } from '../stream-decoder.js';
+import { adler32 } from './adler32.js';
 import {
   DEFLATE_BLOCK_SIZE,
   DEFLATE_LEVELS,
   deflateBlock,
-  deflateOptions,
   FINAL_BLOCK,
   LARGEST_AT_ONCE,
+  OUTPUT_CHUNK,
 } from './encode.js';
+import { deflateOptions } from './flushed.js';
+import { inflateAtOnce } from './inflate-sync.js';
 
-/** The header's second byte by level, as zlib writes it. */
+/** zlib writes one of these as the second byte of the header, by level. */
 const HEADER_FLAGS = [0x01, 0x01, 0x5e, 0x5e, 0x5e, 0x5e, 0x9c, 0xda, 0xda, 0xda];
 const SAMPLE_SIZE = 16 * 1024;
 const SHORTEST_PARTIAL_SAMPLE = 256;
@@ -55,7 +58,20 @@ function isZlibStream(head: Uint8Array): boolean {
   }
 }
 
-/** Hadoop's default codec. Despite the name it is a zlib stream, not raw deflate. */
+/** Bytes after the last block are allowed, because Avro's Python writers leave part of a zlib trailer there. */
+function inflateRaw(bytes: Uint8Array, limit: number): Promise<Uint8Array> {
+  const chunkSize = Math.min(6 * bytes.length + 64, OUTPUT_CHUNK);
+  return new Promise((resolve, reject) => {
+    zlib().inflateRaw(bytes, { chunkSize, maxOutputLength: Math.max(1, limit) }, (error, result) => {
+      const code = (error as NodeJS.ErrnoException | null)?.code;
+      if (error && code !== 'ERR_BUFFER_TOO_LARGE') reject(error);
+      else if (error || result.length > limit) reject(beyondLimit('deflate', limit));
+      else resolve(result);
+    });
+  });
+}
+
+/** This is Hadoop's default codec. Despite its name, its files are zlib streams and not raw deflate. */
 export const deflate: Codec = {
   name: 'deflate',
   extension: '.deflate',
@@ -63,8 +79,12 @@ export const deflate: Codec = {
   blockSize: DEFLATE_BLOCK_SIZE,
   levels: DEFLATE_LEVELS,
   appendable: true,
+  rawBlocks: {
+    compress: async (bytes, level) => Buffer.concat([await deflateBlock(bytes, level), Buffer.from(FINAL_BLOCK)]),
+    decompress: inflateRaw,
+  },
   createEncoder: (level) => new DeflateEncoder(level),
-  decode: (chunks) => inflateAll('deflate', chunks),
+  decode: (chunks) => decodeThrough(deflate, () => zlib().createInflate({ chunkSize: OUTPUT_CHUNK }), chunks),
   matches: isZlibStream,
   compressSync: (bytes, level) =>
     bytes.length > LARGEST_AT_ONCE ? undefined : zlib().deflateSync(bytes, deflateOptions(bytes.length, level)),

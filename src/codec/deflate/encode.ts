@@ -1,29 +1,23 @@
-import type * as Zlib from 'node:zlib';
+import { zlib } from '../dependencies.js';
 import { encodeInPieces, type Compressed } from '../pieces.js';
 import { coreCount, WorkerPool } from '../worker-pool.js';
-import { zlib } from '../stream-decoder.js';
+import { deflateFlushed, deflateOptions } from './flushed.js';
+import program from './worker.js?program';
 
 /** Blocks share no history. At this size that costs under 1% against pigz, on logs and on prose. */
 export const DEFLATE_BLOCK_SIZE: number = 512 * 1024;
 export const DEFLATE_LEVELS = { min: 0, max: 9, default: 6 } as const;
-/** An empty block marked as the last, which ends a run of flushed blocks. */
+/** This empty block is marked as the last, and so ends a run of flushed blocks. */
 export const FINAL_BLOCK: readonly number[] = [0x03, 0x00];
-/** The largest value that `compressSync` takes. */
+/** `compressSync` declines a value that is larger than this. */
 export const LARGEST_AT_ONCE: number = 16 * 1024;
+
+/** Inflating streams put out chunks of this size. */
+export const OUTPUT_CHUNK: number = 256 * 1024;
 
 const SMALLEST_OFF_THREAD = 4 * 1024;
 const LARGEST_PIECE = 2 * DEFLATE_BLOCK_SIZE;
 const Z_SYNC_FLUSH = 2;
-
-/** With room for all the output, so that zlib is called once and nothing is joined. */
-export function deflateOptions(size: number, level: number | undefined): Zlib.ZlibOptions {
-  return { level, chunkSize: size + (size >> 6) + 64 };
-}
-
-// This also runs in worker threads, from its source text and that of `deflateOptions`.
-function deflateFlushed(engine: typeof Zlib, block: Uint8Array, options: Zlib.ZlibOptions): Uint8Array {
-  return engine.deflateRawSync(block, { ...options, finishFlush: engine.constants.Z_SYNC_FLUSH });
-}
 
 /** One write that flushes takes one trip to libuv's pool; `zlib.deflateRaw` takes a second to end the stream. */
 function deflateInLibuv(block: Uint8Array, level: number): Promise<Uint8Array> {
@@ -32,7 +26,7 @@ function deflateInLibuv(block: Uint8Array, level: number): Promise<Uint8Array> {
     const parts: Buffer[] = [];
     engine.on('data', (part: Buffer) => parts.push(part)).on('error', reject);
     engine.write(block, (error) => {
-      while (engine.read() !== null); // Emits what is still buffered as 'data'.
+      while (engine.read() !== null); // Reading emits what is still buffered as 'data'.
       engine.destroy();
       if (error) reject(error);
       else resolve(parts.length === 1 ? parts[0] : Buffer.concat(parts));
@@ -52,9 +46,7 @@ export class DeflateScheduler {
   #workersFailed: boolean = false;
 
   constructor(cores: number, libuvThreads: number) {
-    const options = `(${String(deflateOptions)})(bytes.length, level)`;
-    const task = `(bytes, level) => (${String(deflateFlushed)})(require('node:zlib'), bytes, ${options})`;
-    this.workers = new WorkerPool(task, Math.max(0, cores - libuvThreads));
+    this.workers = new WorkerPool(program, Math.max(0, cores - libuvThreads));
     this.#libuvThreads = libuvThreads;
   }
 
@@ -63,7 +55,7 @@ export class DeflateScheduler {
       try {
         return await this.workers.run(block, level);
       } catch {
-        this.#workersFailed = true; // Threads may be forbidden; libuv gives the same bytes.
+        this.#workersFailed = true; // Threads may be forbidden, and libuv gives the same bytes.
       }
     }
     if (++this.#libuvLoad > this.#libuvThreads) await new Promise<void>((resolve) => this.#waiting.push(resolve));
@@ -81,16 +73,16 @@ export class DeflateScheduler {
   }
 }
 
-/** One is left for files. */
+/** One of libuv's threads is left for reading and writing files. */
 function spareLibuvThreads(): number {
   return Math.max(1, (parseInt(process.env.UV_THREADPOOL_SIZE ?? '4') || 1) - 1);
 }
 
 let scheduler: DeflateScheduler | undefined;
 
-/** Raw deflate that ends on a byte boundary and is not marked as the last, so that any other can follow it. */
+/** Gives raw deflate that ends on a byte boundary and is not marked as the last, so that any other can follow it. */
 export function deflateBlock(block: Uint8Array, level: number = DEFLATE_LEVELS.default): Compressed {
-  if (block.length < SMALLEST_OFF_THREAD) return deflateFlushed(zlib(), block, deflateOptions(block.length, level));
+  if (block.length < SMALLEST_OFF_THREAD) return deflateFlushed(zlib(), block, level);
   scheduler ??= new DeflateScheduler(coreCount(), spareLibuvThreads());
   return encodeInPieces(block, LARGEST_PIECE, (piece) => scheduler!.deflate(piece, level));
 }

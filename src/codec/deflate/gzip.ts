@@ -1,16 +1,18 @@
 import type { BlockEncoder, Codec } from '../codec.js';
-import { inflateAtOnce } from './inflate-sync.js';
+import { zlib } from '../dependencies.js';
 import { startsWith } from '../parser.js';
 import type { Compressed } from '../pieces.js';
-import { inflateAll, zlib } from '../stream-decoder.js';
+import { decodeThrough } from '../stream-decoder.js';
 import {
   DEFLATE_BLOCK_SIZE,
   DEFLATE_LEVELS,
   deflateBlock,
-  deflateOptions,
   FINAL_BLOCK,
   LARGEST_AT_ONCE,
+  OUTPUT_CHUNK,
 } from './encode.js';
+import { deflateOptions } from './flushed.js';
+import { inflateAtOnce } from './inflate-sync.js';
 
 const MAGIC = Uint8Array.of(0x1f, 0x8b, 8);
 const OS_FIELD = 9;
@@ -24,7 +26,7 @@ class GzipEncoder implements BlockEncoder {
   constructor(readonly level: number | undefined) {}
 
   header(): Uint8Array {
-    // No flags, name or time: the same records give the same file.
+    // The header has no flags, name or time, so that the same records give the same file.
     return Buffer.from([...MAGIC, 0, 0, 0, 0, 0, 0, UNKNOWN_OS]);
   }
 
@@ -51,7 +53,7 @@ export const gzip: Codec = {
   levels: DEFLATE_LEVELS,
   appendable: true,
   createEncoder: (level) => new GzipEncoder(level),
-  decode: (chunks) => inflateAll('gzip', chunks),
+  decode: (chunks) => decodeThrough(gzip, () => zlib().createGunzip({ chunkSize: OUTPUT_CHUNK }), chunks),
   matches: (head) => startsWith(head, MAGIC),
   compressSync(bytes, level) {
     if (bytes.length > LARGEST_AT_ONCE) return undefined;

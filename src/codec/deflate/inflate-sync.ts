@@ -1,13 +1,13 @@
 import type * as Zlib from 'node:zlib';
 import { loadAddOn } from '../../base/load.js';
-import { adler32 } from './adler32.js';
+import { zlib } from '../dependencies.js';
 import { asBuffer, MOST_AT_ONCE } from '../parser.js';
-import { zlib } from '../stream-decoder.js';
+import { adler32 } from './adler32.js';
 
 type Format = 'gzip' | 'deflate';
 export type SyncInflater = (format: Format, bytes: Uint8Array, limit: number) => Uint8Array | undefined;
 
-/** The part of the `zlib-sync` add-on that is used. */
+/** Only this part of the `zlib-sync` add-on is used. */
 export interface ZlibSync {
   Inflate: new (options: { chunkSize: number; windowBits: number }) => {
     readonly err: number;
@@ -35,10 +35,10 @@ function trailerFor(format: Format, content: Uint8Array): Buffer {
 
 function inflateByAddon({ Inflate }: ZlibSync, format: Format, bytes: Buffer): Uint8Array | undefined {
   const inflate = new Inflate({ chunkSize: expectedSize(bytes), windowBits: format === 'gzip' ? 31 : 15 });
-  // Exactly one push: each shrinks the add-on's buffer, and a second can then write past its end.
+  // There must be exactly one push, since each shrinks the add-on's buffer, and a second can then write past its end.
   inflate.push(bytes, true);
   if (inflate.err !== Z_STREAM_END) return undefined;
-  // It does not say how much it read. If the trailer is found nowhere earlier, the stream ends where the input does.
+  // The add-on does not say how much it read. If the trailer is found nowhere earlier, it read all of the input.
   const { result } = inflate;
   const trailer = trailerFor(format, result);
   return bytes.indexOf(trailer) === bytes.length - trailer.length ? result : undefined;
@@ -60,7 +60,7 @@ export function loadZlibSync(): ZlibSync | undefined {
   return loadAddOn<ZlibSync>('zlib-sync');
 }
 
-/** Inflates on the terms of `Codec.decompressSync`. */
+/** Makes a function that inflates on the terms of `Codec.decompressSync`. */
 export function createSyncInflater(addon: ZlibSync | undefined): SyncInflater {
   let addonStreams = 0;
   return (format, bytes, limit) => {

@@ -1,94 +1,72 @@
-import { readFileSync } from 'node:fs';
-import { CUT_SHORT } from '../corrupt.js';
-import { locateDependency } from '../dependencies.js';
-import type { Input, Parsing } from '../parser.js';
+// This file reads the frames of Zstandard (RFC 8878). Numbers are little-endian.
+import { xxhash } from '../dependencies.js';
+import { NO_BYTES, type Input, type Parser, type Parsing } from '../parser.js';
+import { parseFrames } from '../skippable-frames.js';
+import { BlockDecoder, LARGEST_BLOCK, OVERHANG } from './decode-block.js';
 
-// The types of Node leave WebAssembly out.
-declare const WebAssembly: {
-  Module: new (binary: Uint8Array) => object;
-  Instance: new (module: object, imports: object) => { exports: Libzstd };
-};
+const Flag = { SINGLE_SEGMENT: 0x20, RESERVED: 0x08, CHECKSUM: 0x04 };
+const BlockType = { STORED: 0, REPEATED_BYTE: 1, COMPRESSED: 2 };
+const LARGEST_WINDOW = 128 * 1024 * 1024;
+const SMALLEST_GROWTH = 1024 * 1024;
 
-interface Libzstd {
-  memory: { buffer: ArrayBuffer };
-  malloc(size: number): number;
-  ZSTD_createDCtx(): number;
-  /** Negative for an error, 0 at the end of a frame. */
-  ZSTD_decompressStream(context: number, output: number, input: number): number;
+function* unsigned(input: Input, size: number): Parsing<number> {
+  return (yield* input.take(size)).reduceRight((value, byte) => value * 256 + byte, 0);
 }
 
-const BUFFER_SIZE = 128 * 1024;
-/** libzstd describes a buffer by three 32-bit words: address, size and position. */
-const DESCRIPTOR_SIZE = 12;
-const LARGEST_SPARE = 32 * 1024 * 1024;
-const FAULTS: Readonly<Record<number, string>> = {
-  10: 'it holds bytes that are no frame',
-  16: 'a frame needs a window of more than 128 MiB',
-  22: 'the checksum of a frame is wrong',
-  32: 'a frame needs a dictionary',
-};
-
-let compiled: object | undefined;
-
-/**
- * Takes libzstd's decoder out of `zstddec`, whose version is pinned for that reason. The package's own wrapper ignores
- * errors, so it loops for ever on damaged data, and it cannot free a decoder that is given up.
- */
-function compileLibzstd(): object {
-  const source = readFileSync(locateDependency('zstddec/stream'), 'latin1');
-  return new WebAssembly.Module(Buffer.from(/AGFzbQ[\w+/=]+/.exec(source)![0], 'base64'));
+/** A frame that does not state the size of its content gets `Infinity` for it. */
+function* parseHeader(input: Input): Parsing<{ window: number; contentSize: number; hasChecksum: boolean }> {
+  const flags = yield* unsigned(input, 1);
+  if (flags & Flag.RESERVED) throw input.fault('a frame has an invalid header');
+  const isSingle = (flags & Flag.SINGLE_SEGMENT) !== 0;
+  const windowCode = yield* unsigned(input, isSingle ? 0 : 1);
+  if ((yield* unsigned(input, [0, 1, 2, 4][flags & 3])) !== 0) throw input.fault('a frame needs a dictionary');
+  const width = [isSingle ? 1 : 0, 2, 4, 8][flags >> 6];
+  const contentSize = width === 0 ? Infinity : (yield* unsigned(input, width)) + (width === 2 ? 256 : 0);
+  const window = isSingle ? contentSize : 2 ** (7 + (windowCode >> 3)) * (8 + (windowCode & 7));
+  if (window > LARGEST_WINDOW) throw input.fault('a frame needs a window of more than 128 MiB');
+  return { window, contentSize, hasChecksum: (flags & Flag.CHECKSUM) !== 0 };
 }
 
-/** A decoder with a memory of its own, which is collected with it. */
-class Decoder {
-  readonly #lib: Libzstd;
-  readonly #context: number;
-  readonly #address: number;
-  #heap: Buffer;
+/** Moves `history` to the start of a buffer with room behind it. Memory grows with the data, whatever a header says. */
+function makeRoom(buffer: Buffer, history: Buffer, remaining: number): Buffer {
+  const size = history.length + Math.min(remaining, Math.max(history.length >> 1, SMALLEST_GROWTH)) + OVERHANG;
+  const target = size <= buffer.length ? buffer : Buffer.allocUnsafe(size);
+  history.copy(target);
+  return target;
+}
 
-  constructor() {
-    const env = { emscripten_notify_memory_growth: () => (this.#heap = Buffer.from(this.#lib.memory.buffer)) };
-    this.#lib = new WebAssembly.Instance((compiled ??= compileLibzstd()), { env }).exports;
-    this.#heap = Buffer.from(this.#lib.memory.buffer);
-    this.#context = this.#lib.ZSTD_createDCtx();
-    this.#address = this.#lib.malloc(2 * (DESCRIPTOR_SIZE + BUFFER_SIZE));
-  }
-
-  get memorySize(): number {
-    return this.#heap.length;
-  }
-
-  /** Decodes some of the input that has arrived, and returns whether that ended a frame. */
-  *decode(input: Input): Parsing<boolean> {
-    const [from, to] = [this.#address, this.#address + DESCRIPTOR_SIZE + BUFFER_SIZE];
-    const piece = yield* input.take(Math.min(input.available, BUFFER_SIZE));
-    this.#heap.set(piece, from + DESCRIPTOR_SIZE);
-    this.#describe(from, piece.length);
-    for (;;) {
-      this.#describe(to, BUFFER_SIZE);
-      const status = this.#lib.ZSTD_decompressStream(this.#context, to, from);
-      if (status < 0) throw input.fault(FAULTS[-status] ?? `a frame cannot be decoded (error ${-status})`);
-      const [used, made] = [this.#heap.readUInt32LE(from + 8), this.#heap.readUInt32LE(to + 8)];
-      yield Buffer.from(this.#heap.subarray(to + DESCRIPTOR_SIZE, to + DESCRIPTOR_SIZE + made));
-      if (used === piece.length && (status === 0 || made < BUFFER_SIZE)) return status === 0;
+function* parseFrame(input: Input): Parsing {
+  const { window, contentSize, hasChecksum } = yield* parseHeader(input);
+  const checksum = hasChecksum ? xxhash.loaded!.create64() : undefined;
+  const blocks = new BlockDecoder();
+  let [buffer, end, remaining] = [NO_BYTES, 0, contentSize];
+  for (let header = 0; (header & 1) === 0;) {
+    header = yield* unsigned(input, 3);
+    const [type, size, room] = [(header >> 1) & 3, header >> 3, Math.min(remaining, LARGEST_BLOCK)];
+    if (type > BlockType.COMPRESSED || size > (type === BlockType.COMPRESSED ? LARGEST_BLOCK : room)) {
+      throw input.fault('a block has an invalid header');
     }
+    const body = yield* input.take(type === BlockType.REPEATED_BYTE ? 1 : size);
+    if (end + room + OVERHANG > buffer.length) {
+      buffer = makeRoom(buffer, buffer.subarray(Math.max(0, end - window), end), remaining);
+      end = Math.min(end, window);
+    }
+    const start = end;
+    if (type === BlockType.COMPRESSED) end = blocks.decode(body, buffer, start, start + room);
+    else if (type === BlockType.STORED) end += body.copy(buffer, start);
+    else buffer.fill(body[0], start, (end += size));
+    const decoded = Buffer.from(buffer.subarray(start, end));
+    remaining -= decoded.length;
+    checksum?.update(decoded);
+    yield decoded;
   }
-
-  #describe(descriptor: number, size: number): void {
-    this.#heap.writeUInt32LE(descriptor + DESCRIPTOR_SIZE, descriptor);
-    this.#heap.writeUInt32LE(size, descriptor + 4);
-    this.#heap.writeUInt32LE(0, descriptor + 8);
+  if (remaining !== 0 && remaining !== Infinity) throw input.fault('a frame states a false size');
+  if (checksum && (yield* unsigned(input, 4)) !== Number(checksum.digest() & 0xffffffffn)) {
+    throw input.fault('the checksum of a frame is wrong');
   }
 }
 
-/** One that stands between two frames, kept for the next small value. */
-let spare: Decoder | undefined;
-
-export function* parseZstd(input: Input): Parsing {
-  const decoder = spare ?? new Decoder();
-  spare = undefined;
-  let isBetweenFrames = false;
-  while (yield* input.has(1)) isBetweenFrames = yield* decoder.decode(input);
-  if (!isBetweenFrames) throw input.fault(CUT_SHORT);
-  if (decoder.memorySize <= LARGEST_SPARE) spare = decoder;
+export async function loadParser(magic: number): Promise<Parser> {
+  await xxhash.load();
+  return (input) => parseFrames(input, (found) => (found === magic ? parseFrame(input) : undefined));
 }

@@ -1,32 +1,35 @@
 import type * as Zlib from 'node:zlib';
-import { loadDependency, locateDependency, xxhash } from '../dependencies.js';
+import type * as Libzstd from '@bokuweb/zstd-wasm';
+import { loadAddOn, locateAddOn } from '../../base/load.js';
+import { isSliceOver, nextSlice } from '../../base/pace.js';
+import { loadDependency, xxhash, zlib } from '../dependencies.js';
+import { splitEvenly } from '../pieces.js';
 import { coreCount, WorkerPool } from '../worker-pool.js';
-import { zlib } from '../stream-decoder.js';
+import program from './worker.js?program';
 
-/** Makes one frame, with its size and checksum, from each call's bytes. */
+/** Turns bytes into whole frames that state their size and end in a checksum. */
 export interface FrameMaker {
-  /** Undefined until {@link small} has loaded what it needs. */
-  atOnce(bytes: Uint8Array, level: number): Uint8Array | undefined;
-  small(bytes: Uint8Array, level: number): Promise<Uint8Array>;
-  /** Off the main thread. */
+  /** Works on this thread, and so is meant for small values. */
+  small(bytes: Uint8Array, level: number): Uint8Array;
+  /** Lets the event loop turn while it works. */
   large(bytes: Uint8Array, level: number): Promise<Uint8Array>;
 }
 
-/** What node:zlib has from Node 22.15. */
+/** node:zlib has these from Node 22.15. */
 interface NodeZstd {
   constants: { ZSTD_c_compressionLevel: number; ZSTD_c_checksumFlag: number };
   zstdCompressSync(bytes: Uint8Array, options: object): Buffer;
   zstdCompress(bytes: Uint8Array, options: object, callback: Zlib.CompressCallback): void;
 }
 
-interface WasmZstd {
-  init(): Promise<void>;
-  compress(bytes: Uint8Array, level: number): Uint8Array;
+interface EmbeddedZstd {
+  Zstd: { load(): Promise<Pick<typeof Libzstd, 'compress'>> };
 }
 
 const WASM_PACKAGE = '@bokuweb/zstd-wasm';
 const FRAME_DESCRIPTOR = 4;
 const HAS_CHECKSUM = 0x04;
+const LARGEST_PORTABLE_FRAME = 256 * 1024;
 
 function nodeFrameMaker(engine: NodeZstd): FrameMaker {
   const options = (size: number, level: number): object => ({
@@ -34,11 +37,8 @@ function nodeFrameMaker(engine: NodeZstd): FrameMaker {
     pledgedSrcSize: size,
     chunkSize: size + (size >> 7) + 128,
   });
-  const atOnce = (bytes: Uint8Array, level: number): Uint8Array =>
-    engine.zstdCompressSync(bytes, options(bytes.length, level));
   return {
-    atOnce,
-    small: async (bytes, level) => atOnce(bytes, level),
+    small: (bytes, level) => engine.zstdCompressSync(bytes, options(bytes.length, level)),
     large: (bytes, level) =>
       new Promise((resolve, reject) => {
         engine.zstdCompress(bytes, options(bytes.length, level), (error, frame) =>
@@ -48,38 +48,45 @@ function nodeFrameMaker(engine: NodeZstd): FrameMaker {
   };
 }
 
-/** The WebAssembly build has no switch for the checksum, without which damage can pass unseen. */
+/** The WebAssembly builds have no switch for the checksum, without which damage can pass unseen. */
 function addChecksum(frame: Uint8Array, content: Uint8Array): Uint8Array {
   const summed = Buffer.allocUnsafe(frame.length + 4);
   summed.set(frame);
   summed[FRAME_DESCRIPTOR] |= HAS_CHECKSUM;
-  summed.writeUInt32LE(Number(xxhash().xxh64(content) & 0xffffffffn), frame.length);
+  summed.writeUInt32LE(Number(xxhash.loaded!.h64Raw(content) & 0xffffffffn), frame.length);
   return summed;
 }
 
-function wasmFrameMaker(): FrameMaker {
-  const task = `(() => {
-    const zstd = require(${JSON.stringify(locateDependency(WASM_PACKAGE))});
-    const ready = zstd.init();
-    return (bytes, level) => ready.then(() => zstd.compress(bytes, level));
-  })()`;
-  const workers = new WorkerPool(task, coreCount());
-  let loading: Promise<WasmZstd> | undefined;
-  let loaded: WasmZstd | undefined;
-  async function load(): Promise<WasmZstd> {
-    const engine = loadDependency<WasmZstd>(WASM_PACKAGE);
-    await engine.init();
-    return (loaded = engine);
-  }
+/** This package reads a file of WebAssembly that lies beside it, so it works only where it is installed. */
+async function installedFrameMaker(libzstd: typeof Libzstd): Promise<FrameMaker> {
+  const workers = new WorkerPool(program, coreCount(), locateAddOn(WASM_PACKAGE));
+  await Promise.all([libzstd.init(), xxhash.load()]);
   return {
-    atOnce: (bytes, level) => loaded && addChecksum(loaded.compress(bytes, level), bytes),
-    small: async (bytes, level) => addChecksum((await (loading ??= load())).compress(bytes, level), bytes),
+    small: (bytes, level) => addChecksum(libzstd.compress(bytes, level), bytes),
     large: async (bytes, level) => addChecksum(await workers.run(bytes, level), bytes),
   };
 }
 
-let maker: FrameMaker | undefined;
+/** This package holds its WebAssembly as text, so it also works in a bundle. It is slower, and uses only this thread. */
+export async function portableFrameMaker(): Promise<FrameMaker> {
+  const [libzstd] = await Promise.all([loadDependency<EmbeddedZstd>('@hpcc-js/wasm-zstd').Zstd.load(), xxhash.load()]);
+  const small: FrameMaker['small'] = (bytes, level) => addChecksum(libzstd.compress(bytes, level), bytes);
+  return {
+    small,
+    async large(bytes, level) {
+      const frames: Uint8Array[] = [];
+      for (const piece of splitEvenly(bytes, LARGEST_PORTABLE_FRAME)) {
+        while (isSliceOver()) await nextSlice();
+        frames.push(small(piece, level));
+      }
+      return Buffer.concat(frames);
+    },
+  };
+}
 
-export function frameMaker(): FrameMaker {
-  return (maker ??= 'zstdCompress' in zlib() ? nodeFrameMaker(zlib() as unknown as NodeZstd) : wasmFrameMaker());
+/** Gives the fastest maker that works here. */
+export async function loadFrameMaker(): Promise<FrameMaker> {
+  if ('zstdCompress' in zlib()) return nodeFrameMaker(zlib() as unknown as NodeZstd);
+  const installed = loadAddOn<typeof Libzstd>(WASM_PACKAGE);
+  return installed ? installedFrameMaker(installed) : portableFrameMaker();
 }

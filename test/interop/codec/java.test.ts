@@ -8,13 +8,26 @@ import { endsWithTerminator } from '../../../src/codec/hadoop-blocks.js';
 import { loadZlibSync } from '../../../src/codec/deflate/inflate-sync.js';
 import { loadLz4Addon } from '../../../src/codec/lz4/blocks.js';
 import { detectCodec, resolveCodec } from '../../../src/codec/registry.js';
-import { chunked, decodeFile, encodeFile, lines, LZ4_FALLBACKS, noisyLine, split } from '../../codec/samples.js';
+import {
+  chunked,
+  decodeFile,
+  encodeFile,
+  lines,
+  LZ4_FALLBACKS,
+  noisyLine,
+  PORTABLE,
+  split,
+} from '../../codec/samples.js';
 import { runJava } from '../support/java.js';
 import { HADOOP, mavenClasspath } from '../support/tools.mjs';
 
 const HADOOP_CODECS = ['gzip', 'deflate', 'snappy', 'lz4', 'bzip2'];
 /** Read and written by zstd-jni, lz4-java and snappy-java. Hadoop's zstd needs libhadoop, which its jars lack. */
 const OTHER_CODECS = ['zstd', 'lz4-frame', 'snappy-framed'];
+const FALLBACKS = [
+  ...LZ4_FALLBACKS.map((codec) => ['fallback', codec] as const),
+  ...PORTABLE.map((codec) => ['portable', codec] as const),
+];
 const HELLO = Buffer.from('hello\n');
 const SAMPLES: Record<string, Uint8Array[]> = {
   empty: [],
@@ -55,7 +68,7 @@ beforeAll(async () => {
     read(codec, 'appended-to-empty', Buffer.concat([await compress(codec, Buffer.alloc(0)), hello]));
   }
   read('bzip2', 'often-appended', Buffer.concat(await Promise.all(APPENDS.map((it) => compress('bzip2', it)))));
-  for (const fallback of LZ4_FALLBACKS) read(fallback.name, 'fallback', await encodeFile(fallback, SMALL_AND_LARGE));
+  for (const [kind, codec] of FALLBACKS) read(codec.name, kind, await encodeFile(codec, SMALL_AND_LARGE));
   runJava(join(import.meta.dirname, 'CodecDriver.java'), [], {
     classpath: mavenClasspath([...HADOOP, 'com.github.luben:zstd-jni:1.5.7-4']),
     input: commands.map((words) => `${words.join('\t')}\n`).join(''),
@@ -98,8 +111,8 @@ test('the optional add-ons are compiled, so that both they and their fallbacks a
   expect(loadZlibSync()).toBeDefined();
 });
 
-test.each(LZ4_FALLBACKS)("Java reads $name made without the add-on, which also reads Java's", async (fallback) => {
-  expect(digest(resultOf('stream', fallback.name, 'fallback'))).toBe(digest(Buffer.concat(SMALL_AND_LARGE)));
+test.each(FALLBACKS)("Java reads the $0 form of $1.name, which also reads Java's", async (kind, fallback) => {
+  expect(digest(resultOf('stream', fallback.name, kind))).toBe(digest(Buffer.concat(SMALL_AND_LARGE)));
   for (const [sample, blocks] of Object.entries(SAMPLES)) {
     const file = readFileSync(pathOf(fallback.name, `java-${sample}`));
     expect(digest(await decodeFile(fallback, file)), sample).toBe(digest(Buffer.concat(blocks)));

@@ -1,10 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createBrotliCompress, createBrotliDecompress } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { compress } from '../../../src/codec/buffers.js';
 import { detectCodec, resolveCodec } from '../../../src/codec/registry.js';
-import { decodeFile, encodeFile, lines, noise, split } from '../../codec/samples.js';
+import { streamCodec } from '../../../src/codec/stream-codec.js';
+import { decodeFile, encodeFile, lines, noise, PORTABLE, split } from '../../codec/samples.js';
 import { runOrFail } from '../../support/command.js';
 import { temporaryDirectory } from '../../support/temporary.js';
 import { requireProgram } from '../support/tools.mjs';
@@ -47,6 +49,28 @@ describe.each(TOOLS)('%s and the %s command', (name, program, settings) => {
     expect((await decodeFile(codec, files[1])).length).toBe(0);
     expect((await decodeFile(codec, Buffer.concat(files), 9973)).equals(Buffer.concat(inputs))).toBe(true);
   });
+});
+
+test.each([
+  ['lz4-frame', 'lz4', '-9 -BD -B4'],
+  ['zstd', 'zstd', '-3'],
+])('portable %s and the %s command read each other', async (name, program, flags) => {
+  const codec = PORTABLE.find((it) => it.name === name)!;
+  expect(
+    tool(program, ['-d'], await encodeFile(codec, [lines(3), MIXED, TEXT])).equals(
+      Buffer.concat([lines(3), MIXED, TEXT]),
+    ),
+  ).toBe(true);
+  expect((await decodeFile(codec, tool(program, flags.split(' '), MIXED))).equals(MIXED)).toBe(true);
+});
+
+test('a stream codec of brotli and the brotli command read each other', async () => {
+  const [compress, decompress] = [createBrotliCompress, createBrotliDecompress];
+  const codec = streamCodec({ name: 'brotli', extension: '.br', compress, decompress });
+  for (const blocks of [[], split(MIXED, 50_000)]) {
+    expect(tool('brotli', ['-d'], await encodeFile(codec, blocks)).equals(Buffer.concat(blocks))).toBe(true);
+  }
+  expect((await decodeFile(codec, tool('brotli', ['-5'], MIXED), 9973)).equals(MIXED)).toBe(true);
 });
 
 test('bzip2 reads thousands of short, periodic blocks', async () => {

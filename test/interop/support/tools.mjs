@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { basename, delimiter, join } from 'node:path';
+import { basename, delimiter, dirname, join } from 'node:path';
 
 const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'partfile-tools');
 
@@ -15,11 +15,12 @@ export const HADOOP = [
 ];
 export const PYSPARK = 'pyspark==4.1.4';
 export const DUCKDB = 'duckdb==2.0.1';
+export const PYARROW = 'pyarrow==27.0.0';
 export const PANDAS = 'pandas==3.1.2';
 
-function exec(program, args, remedy) {
+function exec(program, args, remedy, env = process.env) {
   try {
-    return execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe', maxBuffer: 1 << 28 });
+    return execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe', maxBuffer: 1 << 28, env });
   } catch (error) {
     const reason = error.code === 'ENOENT' ? remedy : `${error.stdout}${error.stderr}`.slice(-6000);
     throw new Error(`${program} failed: ${reason}`, { cause: error });
@@ -96,6 +97,24 @@ export function npmPackage(name, version) {
     exec('npm', ['install', '--prefix', into, '--ignore-scripts', `${name}@${version}`], 'install npm.'),
   );
   return join(directory, 'node_modules', name);
+}
+
+/** The environment in which npm compiles add-ons. With Node's own headers at hand, node-gyp needs no download. */
+export function compilingEnvironment(env = process.env) {
+  const prefix = dirname(dirname(process.execPath));
+  const hasHeaders = existsSync(join(prefix, 'include/node/node.h'));
+  return { JOBS: 'max', ...(hasHeaders && { npm_config_nodedir: prefix }), ...env };
+}
+
+/** A `node_modules` directory that holds the optional peers `lz4` and `zlib-sync`, compiled for this Node. */
+export function optionalPeers() {
+  const { peerDependencies } = JSON.parse(readFileSync(join(import.meta.dirname, '../../../package.json'), 'utf8'));
+  const wanted = ['lz4', 'zlib-sync'].map((name) => `${name}@${peerDependencies[name]}`);
+  const directory = cached('peers', `${wanted} ${process.version}`, (into) => {
+    for (const program of ['make', 'g++']) requireProgram(program);
+    exec('npm', ['install', '--prefix', into, ...wanted], 'install npm.', compilingEnvironment());
+  });
+  return join(directory, 'node_modules');
 }
 
 /** Makes sure that `program` is on the path, installing its Debian package where that is possible. */
