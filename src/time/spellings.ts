@@ -1,4 +1,5 @@
 // This module reads the spellings that people and logs use: a date, then perhaps a time of day and a zone.
+import { mention } from '../base/option-names.js';
 import { fractionToMilliseconds, HOUR, MONTH_NAMES, startOfDay, timeOfDay } from './calendar.js';
 import type { Reading } from './digits.js';
 import { ambiguousTime, existing, invalidTime } from './errors.js';
@@ -114,7 +115,7 @@ export class SpellingReader {
       text,
       `may be ${+first} ${MONTH_NAMES[+second - 1]} (dmy) or ${MONTH_NAMES[+first - 1]} ${+second} (mdy); ` +
         `${evidence} suggests ${likely}`,
-      'Say which with --date-order dmy|mdy, or the option dateOrder.',
+      `Say which with ${mention('dateOrder', 'dmy')} or ${mention('dateOrder', 'mdy')}.`,
     );
   }
 
@@ -152,7 +153,7 @@ export class SpellingReader {
     throw ambiguousTime(
       text,
       `is in the zone ${name}, which may be ${meanings.map((hours) => `UTC${hours < 0 ? '' : '+'}${hours}`).join(' or ')}`,
-      'Name that zone with --timezone, or the option timezone; or write the offset in the value.',
+      `Name that zone with ${mention('timezone')}, or write the offset in the value.`,
     );
   }
 }

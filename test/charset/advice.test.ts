@@ -48,8 +48,8 @@ describe('unmappable: similar', () => {
 
   it('is advised only where it is enough', async () => {
     const refusalIn = (charset: string, text: string) => bytesOf([[null, text]], new TextOutputFormat({ charset }));
-    await expect(refusalIn('windows-31j', RECORD)).rejects.toThrow('--unmappable similar');
-    await expect(refusalIn('windows-31j', `${RECORD}😀`)).rejects.toThrow('--unmappable replace');
+    await expect(refusalIn('windows-31j', RECORD)).rejects.toThrow('`unmappable: "similar"`');
+    await expect(refusalIn('windows-31j', `${RECORD}😀`)).rejects.toThrow('`unmappable: "replace"`');
   });
 
   // The interop test writes this file from Java's own tables, and fails if it is out of date.

@@ -30,7 +30,7 @@ it('publishes nothing where tasks in other processes wrote other columns', async
     receipts.push(await task.commit());
   }
   await expect(commitJob('/out', job, receipts, { fileSystem })).rejects.toThrow(
-    /task 1 wrote id, y.*--columns id,x,y/,
+    /task 1 wrote id, y.*`columns: \["id","x","y"\]`/,
   );
   expect(await visibleTexts(fileSystem)).toEqual({});
 });

@@ -82,7 +82,7 @@ test.each([
   ['{city}', new Date(NaN), 'INVALID_RECORD', 'invalid Date'],
   ['{19:%F}', undefined, 'INVALID_RECORD', 'field 19, which'],
   ['{19:%F}', '', 'INVALID_RECORD', 'field 19, the time is empty'],
-  ['{19:%F}', '01/02/2026', 'AMBIGUOUS_INPUT', '--date-order'],
+  ['{19:%F}', '01/02/2026', 'AMBIGUOUS_INPUT', '`dateOrder: "dmy"`'],
 ])('%s refuses %s', (text, value, code, words) => {
   const error = failure(() => render(text, value));
   expect([error.code, error.message]).toEqual([code, expect.stringContaining(words)]);

@@ -87,7 +87,9 @@ describe('reading', () => {
   test('an earlier date shapes the advice but not the result', () => {
     const reader = new TimeReader();
     reader.read('07/28/2026');
-    expect(failure(() => reader.read('01/02/2026')).message).toMatch(/suggests mdy.*--date-order dmy\|mdy.*dateOrder/);
+    expect(failure(() => reader.read('01/02/2026')).message).toMatch(
+      /suggests mdy.*`dateOrder: "dmy"` or `dateOrder: "mdy"`/,
+    );
   });
 
   test('the chosen zone settles an abbreviation', () => {

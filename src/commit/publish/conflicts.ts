@@ -1,4 +1,5 @@
 import { PartfileError } from '../../base/errors.js';
+import { mention } from '../../base/option-names.js';
 import { strictTableOf } from '../../path/series.js';
 import type { SealedFile } from '../staging/attempt-files.js';
 import { directoryOf, stagingPath } from '../reserved-paths.js';
@@ -48,13 +49,13 @@ export async function checkColumns(output: Output, candidates: readonly Candidat
     const other = tables.get(key) ?? tables.set(key, candidate).get(key)!;
     if (areSameColumns(file.columns, other.file.columns!)) return;
     const wrote = (it: Candidate): string => `task ${taskOf(it)} wrote ${it.file.columns!.join(', ')}`;
-    const all = [...new Set([...other.file.columns!, ...file.columns])].join(',');
+    const all = [...new Set([...other.file.columns!, ...file.columns])];
     throw new PartfileError(
       'INVALID_RECEIPT',
       `the files of one table have other columns: ${wrote(other)}, and ${wrote(candidate)}`,
       {
         path: output.display,
-        remedy: `Give every task the same option columns, as in --columns ${all}. Nothing was published.`,
+        remedy: `Give every task the same columns, as with ${mention('columns', all)}. Nothing was published.`,
       },
     );
   });

@@ -1,4 +1,5 @@
 import { PartfileError } from '../../base/errors.js';
+import { mention } from '../../base/option-names.js';
 import type { DirectoryEntry, FileStatus } from '../../fs/file-system.js';
 import { Catalog, parentLocation, pathFrom } from '../manifest/catalog.js';
 import { isMetadata, SUCCESS, TEMPORARY } from '../reserved-paths.js';
@@ -48,7 +49,7 @@ export async function isGuarded(
 export function refuseStrangers(reason: string, path: string): PartfileError {
   return new PartfileError('NOT_AN_OUTPUT', reason, {
     path,
-    remedy: 'Check the path. To go ahead all the same, set the option force (--force).',
+    remedy: `Check the path. To go ahead all the same, give ${mention('force', true)}.`,
   });
 }
 
@@ -63,8 +64,7 @@ export async function checkMode(
   if (mode === 'error') {
     throw new PartfileError('OUTPUT_EXISTS', 'the output directory exists and is not empty', {
       path: output.display,
-      remedy:
-        'Choose another directory, or set the mode (--mode) to overwrite, overwrite-partitions, overwrite-files, append or ignore.',
+      remedy: `Choose another directory, or set ${mention('mode')} to overwrite, overwrite-partitions, overwrite-files, append or ignore.`,
     });
   }
   const state = await readState(output);

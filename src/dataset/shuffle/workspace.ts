@@ -59,7 +59,7 @@ export class Workspace {
     const bytes = decompressSync(resolveCodec(SPILL_CODEC), stored, block.size);
     if (bytes?.length === block.size) return bytes;
     throw new PartfileError('CORRUPT_DATA', 'the scratch space did not return what was written to it', {
-      remedy: 'Check the disk, or set spillDirectory to another.',
+      remedy: 'Check the disk, or set `spillDirectory` to another.',
     });
   }
 
