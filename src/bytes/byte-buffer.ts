@@ -2,7 +2,7 @@ import { BufferPool, slabOf, type Slab } from './pool.js';
 
 const NO_SLAB: Slab = slabOf(Buffer.alloc(0));
 const UNPOOLED: BufferPool = new BufferPool(0);
-/** Above this, a native copy pays for the view that it needs. */
+/** A native copy needs a view, and making that pays only for more bytes than this. */
 const LONGEST_LOOP_COPY = 144;
 
 interface Viewed {
@@ -20,7 +20,7 @@ function viewed(bytes: Uint8Array): Viewed {
   return { bytes, view: new DataView(buffer, offset, bytes.length), buffer, offset };
 }
 
-/** Free for the last two arrays, which are an input chunk and the line that a format builds from it. */
+/** The views of the last two arrays are kept. These are a chunk of input and the line that a format builds from it. */
 function recall(bytes: Uint8Array): Viewed {
   if (bytes !== latest.bytes) {
     const found = bytes === previous.bytes ? previous : viewed(bytes);
@@ -42,14 +42,27 @@ function copy16(from: DataView, start: number, to: DataView, at: number): void {
   to.setInt32(at + 12, from.getInt32(start + 12, true), true);
 }
 
-/** A growing run of bytes. An encoder calls `reserve`, writes into `bytes` or `view`, and advances `length`. */
+/**
+ * A growing run of bytes. An encoder calls `reserve`, writes into `bytes` or `view`, and advances `length`.
+ *
+ * @example
+ * ```ts
+ * buffer.reserve(4);
+ * buffer.view.setInt32(buffer.length, 42);
+ * buffer.length += 4;
+ * ```
+ */
 export class ByteBuffer {
+  /** The memory, of which the first `length` bytes are written. */
   bytes: Buffer = NO_SLAB.bytes;
+  /** A view of `bytes`. */
   view: DataView = NO_SLAB.view;
+  /** How many bytes are written. */
   length: number = 0;
   #slab: Slab = NO_SLAB;
   readonly #pool: BufferPool;
 
+  /** @internal */
   constructor(pool: BufferPool = UNPOOLED) {
     this.#pool = pool;
   }
@@ -90,7 +103,7 @@ export class ByteBuffer {
     return this.bytes.subarray(0, this.length);
   }
 
-  /** Hands the memory to the caller, who must give it back to the pool, and leaves this buffer empty. */
+  /** @internal Hands the memory to the caller, who must give it back to the pool, and leaves this buffer empty. */
   detach(): Slab {
     const slab = this.#slab;
     this.#use(NO_SLAB);

@@ -8,4 +8,6 @@ export interface ByteSink {
   abort(): Promise<void>;
   /** Makes a pending call settle, ahead of `abort`. Only a sink that can stall for good needs it. */
   interrupt?(): void;
+  /** Tells `listener` of a failure that happens while no call is pending, as when a stream's peer goes away. */
+  onFailure?(listener: (error: Error) => void): void;
 }

@@ -1,25 +1,39 @@
 import { parseArgs } from 'node:util';
-import { PartfileError } from '../base/errors.js';
-import { nearMatch, suggestName } from '../base/suggest.js';
-import type { Command } from './commands.js';
-import type { Flag } from './flags.js';
+import { nearMatch, suggestName, type PartfileError } from '../base/public.js';
+import type { Flag, FlagGroup } from './flags.js';
+import { usageError, valueOf } from './flag-values.js';
 
-const SIZE_UNITS: Readonly<Record<string, number>> = { '': 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30, t: 2 ** 40 };
-const TIME_UNITS: Readonly<Record<string, number>> = { ms: 1, s: 1e3, m: 6e4, min: 6e4, h: 36e5, d: 864e5 };
-const ESCAPE = /\\(?:([tnr\\])|x([\da-fA-F]{2})|u([\da-fA-F]{4})|([0-7]{1,3}))/g;
-const NAMED_ESCAPES: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', '\\': '\\' };
-
-/** The error for wrong usage, which ends the command with status 2. */
-export function usageError(reason: string, remedy: string): PartfileError {
-  return new PartfileError('INVALID_OPTION', reason, { remedy });
+/** What a command takes. */
+export interface Syntax {
+  /** Its name, of one word or two. */
+  readonly name: string;
+  readonly operands: string;
+  /** The fewest and the most operands. */
+  readonly arity: readonly [number, number];
+  readonly groups: readonly FlagGroup[];
 }
 
-function flagsOf({ groups }: Command): Map<string, Flag> {
+/** The plug-ins that flags have named, by the flag's name. */
+export type Plugins = ReadonlyMap<string, unknown>;
+
+/** These flags concern the command alone, and give no option. */
+const OWN_FLAGS: readonly string[] = ['output', 'json', 'quiet'];
+
+/** The option that a flag gives, and for a switch the value that it gives. */
+export function optionOf({ name, value, option }: Flag): [name: string, value?: boolean] {
+  const isNegative = !value && name.startsWith('no-') && !option?.match(/^no[A-Z]/);
+  const named =
+    option ?? name.slice(isNegative ? 3 : 0).replace(/-(.)/g, (_all, letter: string) => letter.toUpperCase());
+  return value ? [named] : [named, !isNegative];
+}
+
+/** Of two flags of one name, the later counts. */
+export function flagsOf({ groups }: Syntax): Map<string, Flag> {
   return new Map(groups.flatMap((group) => group.flags).map((flag) => [flag.name, flag]));
 }
 
 /** The parse is not strict, as that refuses a value such as -1, and has no remedies. */
-function tokensOf(command: Command, args: string[]): NonNullable<ReturnType<typeof parseArgs>['tokens']> {
+function tokensOf(command: Syntax, args: string[]): NonNullable<ReturnType<typeof parseArgs>['tokens']> {
   const options = Object.fromEntries(
     [...flagsOf(command).values()].map(({ name, short, value }) => {
       return [name, { type: value ? 'string' : 'boolean', ...(short && { short }) } as const];
@@ -34,8 +48,16 @@ function isLikelyFlag(text: string, flag: Flag, flags: ReadonlyMap<string, Flag>
   return text.startsWith('--') && flags.has(text.slice(2).split('=')[0]);
 }
 
+/** The last text given for each flag that may name a plug-in. Flags that are still unknown are passed over. */
+export function pluginNamesIn(command: Syntax, args: string[]): Map<string, string> {
+  const flags = flagsOf(command);
+  const tokens = tokensOf(command, args).filter((token) => token.kind === 'option');
+  const named = tokens.filter(({ name, value }) => flags.get(name)?.type === 'plugin' && value !== undefined);
+  return new Map(named.map(({ name, value }) => [name, value!]));
+}
+
 /** Whether the arguments ask for help. As the value of a flag that takes free text, `-h` does not. */
-export function asksForHelp(command: Command, args: string[]): boolean {
+export function asksForHelp(command: Syntax, args: string[]): boolean {
   const flags = flagsOf(command);
   const isHelp = (text: string | undefined): boolean => text === '--help' || text === '-h';
   return tokensOf(command, args).some((token) => {
@@ -48,13 +70,15 @@ export function asksForHelp(command: Command, args: string[]): boolean {
   });
 }
 
-/** A command's operands and flags. Each getter checks its value, and gives undefined for a flag that is absent. */
+/** A command's operands, and the options that its flags give. */
 export class Arguments {
   readonly operands: string[] = [];
-  readonly #command: Command;
+  readonly #command: Syntax;
   readonly #values: Map<string, string[]> = new Map();
+  readonly #plugins: Plugins;
 
-  constructor(command: Command, args: string[]) {
+  constructor(command: Syntax, args: string[], plugins: Plugins) {
+    this.#plugins = plugins;
     this.#command = command;
     const flags = flagsOf(command);
     for (const token of tokensOf(command, args)) {
@@ -77,8 +101,8 @@ export class Arguments {
     return this.#values.has(name);
   }
 
-  text<T extends string = string>(name: string): T | undefined {
-    return this.#values.get(name)?.at(-1) as T | undefined;
+  text(name: string): string | undefined {
+    return this.#values.get(name)?.at(-1);
   }
 
   required(name: string): string {
@@ -87,51 +111,17 @@ export class Arguments {
     throw usageError(`${name === 'output' ? '-o' : `--${name}`} is ${text === '' ? 'empty' : 'missing'}`, this.#usage);
   }
 
-  /** Text in which `\t`, `\n`, `\r`, `\\`, `\x01`, `\u0001` and `\001` stand for those characters. */
-  escaped(name: string): string | undefined {
-    return this.text(name)?.replace(ESCAPE, (_all, named?: string, byte?: string, unit?: string, octal?: string) =>
-      named ? NAMED_ESCAPES[named] : String.fromCharCode(parseInt(byte ?? unit ?? octal!, octal ? 8 : 16)),
-    );
-  }
-
-  /** The items of a flag that may be repeated, or list them with commas. */
-  list(name: string): string[] | undefined {
-    const items = this.#values.get(name)?.flatMap((text) => text.split(',').map((item) => item.trim()));
-    if (items?.includes('')) throw usageError(`--${name} has an empty item`, 'Separate the items with single commas.');
-    return items;
-  }
-
-  fields(name: string): (string | number)[] | undefined {
-    const fields = this.list(name)?.map((item) => (/^\d+$/.test(item) ? Number(item) : item));
-    if (fields?.includes(0)) throw usageError(`--${name} names field 0`, 'Fields count from 1.');
-    return fields;
-  }
-
-  count(name: string, least: number = 1): number | undefined {
-    const wanted = least === -Infinity ? 'a whole number' : `a whole number of at least ${least}`;
-    return this.#number(name, least, wanted, (text) => (/^-?\d+$/.test(text) ? Number(text) : NaN));
-  }
-
-  /** In bytes. */
-  size(name: string): number | undefined {
-    return this.#number(name, 1, 'a size such as 500, 64K, 128M or 1.5G', (text) => {
-      const [, digits, unit] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/i.exec(text) ?? [];
-      return Math.floor(Number(digits) * SIZE_UNITS[unit?.toLowerCase() ?? '']);
-    });
-  }
-
-  /** In milliseconds. */
-  duration(name: string): number | undefined {
-    return this.#number(name, 1, 'a time with its unit, such as 500ms, 10s, 5m or 1h', (text) => {
-      const [, digits, unit] = /^(\d+(?:\.\d+)?) ?(ms|s|m|min|h|d)$/.exec(text) ?? [];
-      return Math.round(Number(digits) * TIME_UNITS[unit]);
-    });
-  }
-
-  /** Refuses flags that would have no effect. `circumstance` ends the sentence "--flag does not apply ...". */
-  refuse(names: readonly string[], circumstance: string, remedy: string = 'Leave it out.'): void {
-    const given = names.find((name) => this.has(name));
-    if (given !== undefined) throw usageError(`--${given} does not apply ${circumstance}`, remedy);
+  /** The options that the flags give, with their values checked. A flag that is absent gives none. */
+  options<Options>(): Options {
+    const options = new Map<string, unknown>();
+    for (const [name, flag] of flagsOf(this.#command)) {
+      if (!this.has(name) || OWN_FLAGS.includes(name)) continue;
+      const [option, switched] = optionOf(flag);
+      if (options.has(option))
+        throw usageError(`--${name} does not apply with --${name.slice(3)}`, 'Give one of them.');
+      options.set(option, switched ?? this.#plugins.get(name) ?? valueOf(flag, this.#values.get(name)!));
+    }
+    return Object.fromEntries(options) as Options;
   }
 
   get #usage(): string {
@@ -146,13 +136,6 @@ export class Arguments {
       throw usageError(`"${given}" is no value for --${name}`, suggestName(given!, choices));
     }
     this.#values.set(name, [...(this.#values.get(name) ?? []), given ?? '']);
-  }
-
-  #number(name: string, least: number, wanted: string, parse: (text: string) => number): number | undefined {
-    const text = this.text(name);
-    const number = text === undefined ? undefined : parse(text);
-    if (number === undefined || (Number.isSafeInteger(number) && number >= least)) return number;
-    throw usageError(`"${text}" is no value for --${name}`, `Give ${wanted}.`);
   }
 
   #unknown(given: string, known: readonly string[]): PartfileError {

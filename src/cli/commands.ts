@@ -1,20 +1,18 @@
-import type { Arguments } from './arguments.js';
+import type { Arguments, Syntax } from './arguments.js';
 import * as flags from './flags.js';
 import type { FlagGroup } from './flags.js';
+import { BUILT_IN_GROUPS } from './format-flags.js';
+import * as job from './job.js';
+import { cat, compact, merge } from './join.js';
+import { drop, recover, verify } from './maintenance.js';
+import { ls } from './ls.js';
+import { append, write } from './write.js';
 
-/** Does a command's work, and gives its exit code if that is not 0. */
-export type Action = (args: Arguments) => Promise<number | void>;
-
-export interface Command {
-  /** One word, or two. */
-  readonly name: string;
-  readonly operands: string;
-  /** The fewest and the most operands. */
-  readonly arity: readonly [number, number];
+export interface Command extends Syntax {
   readonly summary: string;
   readonly examples: readonly string[];
-  readonly groups: readonly FlagGroup[];
-  load(): Promise<Action>;
+  /** Does the work, and gives the exit code if that is not 0. */
+  readonly run: (args: Arguments) => Promise<number | void>;
 }
 
 const options = (...list: flags.Flag[]): FlagGroup => ({ title: 'Options', flags: list });
@@ -30,8 +28,8 @@ export const COMMANDS: readonly Command[] = [
       "partfile write logs/ -o out --delimiter '|' --path '{19:%Y-%m-%d/%H}/{part}' --mode append",
       "tail -F app.jsonl | partfile write -o lake --input-format jsonl --path '{time:%F}/{part}' --commit-every 1m",
     ],
-    groups: [flags.JOB, flags.INPUT, flags.RECORDS, flags.PATHS, flags.ENCODING, flags.SEQUENCE, flags.LIMITS],
-    load: async () => (await import('./write/write.js')).write,
+    groups: [flags.JOB, flags.INPUT, flags.RECORDS, flags.PATHS, flags.ENCODING, flags.LIMITS, ...BUILT_IN_GROUPS],
+    run: write,
   },
   {
     name: 'append',
@@ -44,9 +42,9 @@ export const COMMANDS: readonly Command[] = [
     ],
     groups: [
       options({ ...flags.OUTPUT_DIRECTORY, value: 'FILE' }, flags.NO_SYNC, flags.JSON_REPORT, flags.QUIET),
-      ...[flags.INPUT, flags.RECORDS, flags.ENCODING],
+      ...[flags.INPUT, flags.RECORDS, flags.ENCODING, ...BUILT_IN_GROUPS],
     ],
-    load: async () => (await import('./write/append.js')).append,
+    run: append,
   },
   {
     name: 'cat',
@@ -55,7 +53,7 @@ export const COMMANDS: readonly Command[] = [
     summary: 'Print files or an output as UTF-8; "-" is standard input',
     examples: ['partfile cat out | head', 'partfile cat orders.gz --input-charset GBK'],
     groups: [flags.INPUT],
-    load: async () => (await import('./cat.js')).cat,
+    run: cat,
   },
   {
     name: 'merge',
@@ -72,7 +70,7 @@ export const COMMANDS: readonly Command[] = [
       ),
       ...[flags.ENCODING, flags.INPUT],
     ],
-    load: async () => (await import('./merge.js')).merge,
+    run: merge,
   },
   {
     name: 'compact',
@@ -82,12 +80,13 @@ export const COMMANDS: readonly Command[] = [
     examples: ['partfile compact lake/day=2026-07-28'],
     groups: [
       options(
-        { name: 'target-size', value: 'SIZE', help: 'the most stored bytes in a joined file (128M)' },
+        { name: 'target-size', value: 'SIZE', type: 'size', help: 'the most stored bytes in a joined file (128M)' },
         { name: 'dry-run', help: 'show what would be joined and change nothing' },
+        { ...flags.INPUT_FORMAT, value: './module.js|PACKAGE', help: 'a plug-in whose files are joined too' },
         ...[flags.INPUT_CODEC, flags.MAX_RECORD_SIZE, flags.NO_SYNC, flags.JSON_REPORT, flags.QUIET],
       ),
     ],
-    load: async () => (await import('./compact.js')).compact,
+    run: compact,
   },
   {
     name: 'ls',
@@ -96,7 +95,7 @@ export const COMMANDS: readonly Command[] = [
     summary: 'List the files of an output or a partition, with their records, size, charset and codec',
     examples: ['partfile ls lake/day=2026-07-28', 'partfile ls lake --json'],
     groups: [options({ ...flags.JSON_REPORT, help: 'print the list as JSON' }, flags.QUIET)],
-    load: async () => (await import('./ls.js')).ls,
+    run: ls,
   },
   {
     name: 'drop',
@@ -111,7 +110,7 @@ export const COMMANDS: readonly Command[] = [
         ...[flags.NO_SYNC, flags.JSON_REPORT, flags.QUIET],
       ),
     ],
-    load: async () => (await import('./drop.js')).drop,
+    run: drop,
   },
   {
     name: 'verify',
@@ -120,7 +119,7 @@ export const COMMANDS: readonly Command[] = [
     summary: 'Check every file of an output against its manifest',
     examples: ['partfile verify out'],
     groups: [options(flags.JSON_REPORT, flags.QUIET)],
-    load: async () => (await import('./maintenance.js')).verify,
+    run: verify,
   },
   {
     name: 'recover',
@@ -129,7 +128,7 @@ export const COMMANDS: readonly Command[] = [
     summary: 'Finish or undo an interrupted commit, and clear the staging of dead jobs',
     examples: ['partfile recover out'],
     groups: [options(flags.JSON_REPORT, flags.QUIET)],
-    load: async () => (await import('./maintenance.js')).recover,
+    run: recover,
   },
   {
     name: 'job setup',
@@ -138,7 +137,7 @@ export const COMMANDS: readonly Command[] = [
     summary: 'Start a job whose tasks run elsewhere, and print its id',
     examples: ['job=$(partfile job setup -o out --mode overwrite)'],
     groups: [options(flags.OUTPUT_DIRECTORY, flags.MODE, flags.FORCE, flags.NO_SYNC)],
-    load: async () => (await import('./job.js')).setup,
+    run: job.setup,
   },
   {
     name: 'job commit',
@@ -149,11 +148,16 @@ export const COMMANDS: readonly Command[] = [
     groups: [
       options(
         ...[flags.OUTPUT_DIRECTORY, flags.JOB_ID],
-        { name: 'tasks', value: 'N', help: 'how many tasks there are, so that a missing receipt is refused' },
+        {
+          name: 'tasks',
+          value: 'N',
+          type: 'index',
+          help: 'how many tasks there are, so that a missing receipt is refused',
+        },
         ...[flags.JSON_REPORT, flags.QUIET],
       ),
     ],
-    load: async () => (await import('./job.js')).commit,
+    run: job.commit,
   },
   {
     name: 'job abort',
@@ -162,6 +166,6 @@ export const COMMANDS: readonly Command[] = [
     summary: "Remove all that a job's tasks wrote",
     examples: ['partfile job abort -o out --job "$job"'],
     groups: [options(flags.OUTPUT_DIRECTORY, flags.JOB_ID)],
-    load: async () => (await import('./job.js')).abort,
+    run: job.abort,
   },
 ];

@@ -1,10 +1,28 @@
-// Every flag of the command, in the groups that its help shows.
+// The command's own flags, in the groups that its help shows. Each gives the library's option of the same name.
+
+/** How the text of a flag becomes the value of its option. A `plugin` is a name, or the path of a module. */
+export type FlagType =
+  | 'required'
+  | 'escaped'
+  | 'list'
+  | 'fields'
+  | 'count'
+  | 'index'
+  | 'integer'
+  | 'number'
+  | 'size'
+  | 'duration'
+  | 'plugin';
 
 export interface Flag {
   readonly name: string;
   readonly short?: string;
   /** What the help calls its value. A switch has none. */
   readonly value?: string;
+  /** Without a type, the text is the value. */
+  readonly type?: FlagType;
+  /** The option that it gives, if its name does not tell. */
+  readonly option?: string;
   /** The only values that it takes. */
   readonly choices?: readonly string[];
   readonly help: string;
@@ -25,21 +43,43 @@ const choice = (name: string, choices: readonly string[], help: string): Flag =>
 export const INPUT_CODEC: Flag = {
   name: 'input-codec',
   value: 'NAME|./module.js',
+  type: 'plugin',
   help: 'the codec of the input; by default found by content and extension',
 };
-export const MAX_RECORD_SIZE: Flag = { name: 'max-record-size', value: 'SIZE', help: 'refuse a larger record (64M)' };
+export const INPUT_FORMAT: Flag = {
+  name: 'input-format',
+  value: 'lines|csv|jsonl|sequence|./module.js|PACKAGE',
+  type: 'plugin',
+  help: 'by manifest, content or extension, else lines',
+};
+export const MAX_RECORD_SIZE: Flag = {
+  name: 'max-record-size',
+  value: 'SIZE',
+  type: 'size',
+  help: 'refuse a larger record (64M)',
+};
 
 export const INPUT: FlagGroup = {
   title: 'Input',
   flags: [
-    choice('input-format', ['lines', 'csv', 'jsonl', 'sequence'], 'by extension, else lines'),
-    { name: 'input-charset', value: 'NAME|./module.js', help: 'for input without a byte-order mark (UTF-8)' },
+    INPUT_FORMAT,
+    {
+      name: 'input-charset',
+      value: 'NAME|./module.js',
+      type: 'plugin',
+      help: 'for input without a byte-order mark (UTF-8)',
+    },
     INPUT_CODEC,
-    { name: 'delimiter', value: 'S', help: 'between fields: a tab in lines; detected in csv' },
+    { name: 'delimiter', value: 'S', type: 'escaped', help: 'between fields: a tab in lines; detected in csv' },
     { name: 'header', help: 'the first row names the fields; the default for csv' },
     { name: 'no-header', help: 'the first row is a record; the default for lines' },
-    { name: 'columns', value: 'NAMES', help: 'names for input without a header; or the CSV columns for jsonl' },
-    { name: 'skip-lines', value: 'N', help: 'lines to pass over at the top of each file' },
+    {
+      name: 'columns',
+      value: 'NAMES',
+      type: 'list',
+      help: 'names for input without a header; or the CSV columns for jsonl',
+    },
+    { name: 'skip-lines', value: 'N', type: 'index', help: 'lines to pass over at the top of each file' },
     choice('escape', ['doubled', 'backslash'], 'how csv writes a quote in a field; Spark uses a backslash'),
     { name: 'keep-blank-rows', help: 'a row of only delimiters is a record' },
     { name: 'no-partitions', help: 'do not add the values of name=value directories to the records' },
@@ -51,41 +91,21 @@ export const INPUT: FlagGroup = {
 export const RECORDS: FlagGroup = {
   title: 'Records',
   flags: [
-    { name: 'format', value: 'text|csv|jsonl|sequence|./module.js', help: "by default the input's" },
-    { name: 'key', value: 'FIELDS', help: 'the fields of the key, by name or by number from 1' },
-    { name: 'value', value: 'FIELDS', help: 'the fields of the value; by default all the others' },
-    { name: 'separator', value: 'S', help: 'between the fields that are written' },
-    { name: 'line-ending', value: 'lf|crlf|S', help: 'after each record (lf)' },
-    { name: 'no-output-header', help: "do not repeat the input's header in each file" },
-    choice('line-breaks', ['refuse', 'escape', 'keep'], 'text: a line break within a value (refuse)'),
-    choice('quoting', ['minimal', 'all'], 'csv: which fields get quotes (minimal)'),
-    choice(
-      'output-escape',
-      ['doubled', 'backslash'],
-      "csv: how a quote is written; Spark's reader expects a backslash",
-    ),
-    { name: 'null-value', value: 'S', help: "csv, text: what stands for null, such as '\\N' (nothing)" },
-    { name: 'excel', help: 'csv: byte-order mark, CRLF, and text that stays text' },
-  ],
-};
-
-export const SEQUENCE: FlagGroup = {
-  title: 'SequenceFiles',
-  flags: [
     {
-      name: 'key-type',
-      value: 'TYPE',
-      help: 'text, bytes, int, long, double, boolean, ... (text; null without --key)',
+      name: 'format',
+      value: 'text|csv|jsonl|sequence|./module.js|PACKAGE',
+      type: 'plugin',
+      help: "by default the input's; give it with --help to see a plug-in's flags",
     },
-    { name: 'value-type', value: 'TYPE', help: 'the same for the value (text)' },
-    choice('compression', ['none', 'record', 'block'], 'block if there is a codec'),
+    { name: 'key', value: 'FIELDS', type: 'fields', help: 'the fields of the key, by name or by number from 1' },
+    { name: 'value', value: 'FIELDS', type: 'fields', help: 'the fields of the value; by default all the others' },
   ],
 };
 
 export const ENCODING: FlagGroup = {
   title: 'Encoding',
   flags: [
-    { name: 'charset', value: 'NAME|./module.js', help: 'by its name in Java, such as GBK' },
+    { name: 'charset', value: 'NAME|./module.js', type: 'plugin', help: 'by its name in Java, such as GBK' },
     choice(
       'unmappable',
       ['error', 'replace', 'similar'],
@@ -94,34 +114,40 @@ export const ENCODING: FlagGroup = {
     {
       name: 'codec',
       value: 'NAME|./module.js',
+      type: 'plugin',
       help: 'none, gzip, deflate, snappy, lz4, snappy-framed, lz4-frame, zstd, bzip2',
     },
-    { name: 'level', value: 'N', help: "the codec's level" },
+    { name: 'level', value: 'N', type: 'integer', help: "the codec's level" },
   ],
 };
 
 export const PATHS: FlagGroup = {
   title: 'Paths',
   flags: [
-    { name: 'partition-by', value: 'FIELDS', help: "Hive's name=value directories; the fields leave the rows" },
+    {
+      name: 'partition-by',
+      value: 'FIELDS',
+      type: 'fields',
+      help: "Hive's name=value directories; the fields leave the rows",
+    },
     { name: 'path', value: 'TEMPLATE', help: '{2} {city} {time:%Y-%m-%d/%H} {now:%H-%M} {part} {task} {key} {input}' },
     { name: 'extension', value: 'auto|EXT', help: "ends each name, before the codec's: part-00000.csv.gz (none)" },
     { name: 'timezone', value: 'ZONE', help: 'for times that carry a zone, and for {now} (UTC)' },
     choice('date-order', ['dmy', 'mdy'], 'how to read a date such as 01/02/2026'),
-    { name: 'tasks', value: 'N', help: 'spread the records over N tasks by the hash of --key' },
+    { name: 'tasks', value: 'N', type: 'count', help: 'spread the records over N tasks by the hash of --key' },
     choice('partitioner', ['hadoop', 'spark'], 'whose hash that is (hadoop)'),
-    { name: 'max-records', value: 'N', help: 'start a new file after N records' },
-    { name: 'max-bytes', value: 'SIZE', help: 'start a new file at this size, before compression' },
-    { name: 'max-age', value: 'TIME', help: 'start a new file after this time' },
+    { name: 'max-records', value: 'N', type: 'count', help: 'start a new file after N records' },
+    { name: 'max-bytes', value: 'SIZE', type: 'size', help: 'start a new file at this size, before compression' },
+    { name: 'max-age', value: 'TIME', type: 'duration', help: 'start a new file after this time' },
   ],
 };
 
 export const LIMITS: FlagGroup = {
   title: 'Limits',
   flags: [
-    { name: 'max-files', value: 'N', help: 'a guard against a key chosen by mistake (100000)' },
-    { name: 'max-open-files', value: 'N', help: 'open at once (128)' },
-    { name: 'memory', value: 'SIZE', help: 'for buffers; the rest waits on disk (128M)' },
+    { name: 'max-files', value: 'N', type: 'count', help: 'a guard against a key chosen by mistake (100000)' },
+    { name: 'max-open-files', value: 'N', type: 'count', help: 'open at once (128)' },
+    { name: 'memory', value: 'SIZE', type: 'size', help: 'for buffers; the rest waits on disk (128M)' },
     { name: 'spill-directory', value: 'DIR', help: "where it waits (the system's temporary directory)" },
   ],
 };
@@ -141,7 +167,12 @@ export const FORCE: Flag = { name: 'force', help: "overwrite a directory that is
 export const NO_SYNC: Flag = { name: 'no-sync', help: 'skip fsync: faster, but a power cut may lose the output' };
 export const JSON_REPORT: Flag = { name: 'json', help: 'print the report as JSON' };
 export const QUIET: Flag = { name: 'quiet', short: 'q', help: 'no progress and no summary' };
-export const JOB_ID: Flag = { name: 'job', value: 'ID', help: 'the id that "partfile job setup" printed' };
+export const JOB_ID: Flag = {
+  name: 'job',
+  value: 'ID',
+  type: 'required',
+  help: 'the id that "partfile job setup" printed',
+};
 
 export const JOB: FlagGroup = {
   title: 'Job',
@@ -150,10 +181,15 @@ export const JOB: FlagGroup = {
     MODE,
     FORCE,
     choice('bad-records', ['fail', 'divert'], 'divert puts them under _rejected/ with their line and reason (fail)'),
-    { name: 'rejected', value: 'DIR', help: 'divert them to this directory, outside the output' },
-    { name: 'commit-every', value: 'TIME', help: 'add a batch this often, for input that never ends' },
+    { name: 'rejected', value: 'DIR', type: 'required', help: 'divert them to this directory, outside the output' },
+    {
+      name: 'commit-every',
+      value: 'TIME',
+      type: 'duration',
+      help: 'add a batch this often, for input that never ends',
+    },
     JOB_ID,
-    { name: 'task', value: 'N', help: 'the number of this task; with --job, its receipt is printed' },
+    { name: 'task', value: 'N', type: 'index', help: 'the number of this task; with --job, its receipt is printed' },
     { name: 'webhdfs', value: 'URL', help: 'under Hadoop Streaming, how to reach hdfs://' },
     NO_SYNC,
     { name: 'dry-run', help: 'make every check and show the paths, but write nothing' },

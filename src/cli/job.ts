@@ -1,8 +1,5 @@
 // The driver's side of a job whose tasks run elsewhere.
-import { text } from 'node:stream/consumers';
-import type { SaveMode, TaskReceipt } from '../commit/committer.js';
-import { PartfileError } from '../base/errors.js';
-import { abortJob, commitJob, setupJob } from '../job/distributed.js';
+import { abortJob, commitJob, PartfileError, setupJob, type TaskReceipt } from '../index.js';
 import type { Arguments } from './arguments.js';
 import { readStandardInput } from './inputs.js';
 import { summaryOf } from './summary.js';
@@ -10,8 +7,7 @@ import { onWarning, print, report } from './terminal.js';
 
 export async function setup(args: Arguments): Promise<void> {
   const directory = args.required('output');
-  const options = { mode: args.text<SaveMode>('mode'), force: args.has('force'), sync: !args.has('no-sync') };
-  const job = await setupJob(directory, options);
+  const job = await setupJob(directory, args.options());
   try {
     await print(`${job}\n`);
   } catch (error) {
@@ -21,8 +17,11 @@ export async function setup(args: Arguments): Promise<void> {
 }
 
 export async function commit(args: Arguments): Promise<void> {
-  const [directory, job, tasks] = [args.required('output'), args.required('job'), args.count('tasks', 0)];
-  const lines = (await text(readStandardInput())).split('\n');
+  const [directory, job] = [args.required('output'), args.required('job')];
+  const { tasks } = args.options<{ tasks?: number }>();
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of readStandardInput()) chunks.push(chunk);
+  const lines = new TextDecoder().decode(Buffer.concat(chunks)).split('\n');
   const receipts = lines.flatMap((line, index) => (line.trim() === '' ? [] : [parseReceipt(line, index + 1)]));
   const result = await commitJob(directory, job, receipts, { tasks, onWarning });
   await report(args, result, summaryOf(result));
@@ -37,7 +36,7 @@ function parseReceipt(text: string, line: number): TaskReceipt {
     const receipt = JSON.parse(text) as TaskReceipt;
     if (typeof receipt.attempt === 'string') return receipt;
   } catch {
-    // Refused below, like JSON that is no receipt.
+    // Such a line is refused below, like JSON that is no receipt.
   }
   throw new PartfileError('INVALID_RECEIPT', `${JSON.stringify(text.slice(0, 60))} is not a receipt`, {
     path: 'standard input',

@@ -1,4 +1,4 @@
-import { listFiles } from '../tools/list-files.js';
+import { listFiles } from '../index.js';
 import type { Arguments } from './arguments.js';
 import { counted, printLines, report, sized } from './terminal.js';
 

@@ -1,12 +1,15 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { hasCode, PartfileError } from '../base/errors.js';
-import { suggestName } from '../base/suggest.js';
-import { Arguments, asksForHelp, usageError } from './arguments.js';
-import { COMMANDS } from './commands.js';
+import { hasCode, PartfileError, suggestName } from '../base/public.js';
+import { Arguments, asksForHelp, pluginNamesIn } from './arguments.js';
+import { COMMANDS, type Command } from './commands.js';
 import { withoutCredentials } from './credentials.js';
+import { usageError } from './flag-values.js';
+import { flagSpelling, withPluginFlags } from './format-flags.js';
+import { helpFor, overview } from './help.js';
+import { loadPlugins } from './plugins.js';
 import { passSignalOn } from './signals.js';
-import { isClosedPipe, notice, print, say } from './terminal.js';
+import { isClosedPipe, notice, print, say, showOptionsAs } from './terminal.js';
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
@@ -17,16 +20,10 @@ async function dispatch(given: string[]): Promise<number | void> {
   const args = given[0] === 'help' ? given.slice(1) : given;
   if (['--version', '-v', '-V'].includes(args[0])) return print(`${version()}\n`);
   const command = COMMANDS.find(({ name }) => name.split(' ').every((word, index) => args[index] === word));
-  const rest = args.slice(command?.name.split(' ').length ?? 0);
-  const wantsHelp =
-    given[0] === 'help' || (command ? asksForHelp(command, rest) : args.includes('--help') || args.includes('-h'));
-  if (command && !wantsHelp) {
-    const parsed = new Arguments(command, rest);
-    return (await command.load())(parsed);
-  }
-  const { helpFor, overview } = await import('./help.js');
+  if (command) return run(command, args.slice(command.name.split(' ').length), given[0] === 'help');
   const family = COMMANDS.filter(({ name }) => name.startsWith(`${args[0]} `));
-  if (wantsHelp) return print(command ? helpFor(command) : overview(family.length > 0 ? family : COMMANDS));
+  const wantsHelp = given[0] === 'help' || args.includes('--help') || args.includes('-h');
+  if (wantsHelp) return print(overview(family.length > 0 ? family : COMMANDS));
   if (args.length === 0) {
     overview(COMMANDS).trimEnd().split('\n').forEach(say);
     return WRONG_USAGE;
@@ -34,6 +31,17 @@ async function dispatch(given: string[]): Promise<number | void> {
   const asked = args.slice(0, family.length > 0 ? 2 : 1).join(' ');
   const names = (family.length > 0 ? family : COMMANDS).map(({ name }) => name);
   throw usageError(`there is no command "${asked}"`, suggestName(asked, names));
+}
+
+/** Plug-ins are loaded before the arguments are checked, since a format adds flags of its own. */
+async function run(bare: Command, args: string[], wantsHelp: boolean): Promise<number | void> {
+  showOptionsAs(flagSpelling([bare]));
+  const plugins = await loadPlugins(pluginNamesIn(bare, args));
+  const command = withPluginFlags(bare, plugins);
+  // A message may be about the tasks of a job, whose flags are those of the first command.
+  showOptionsAs(flagSpelling([command, COMMANDS[0]]));
+  if (wantsHelp || asksForHelp(command, args)) return print(helpFor(command));
+  return command.run(new Arguments(command, args, plugins));
 }
 
 function version(): string {

@@ -1,6 +1,7 @@
-import { recover as recoverOutput, verify as verifyOutput } from '../tools/maintenance.js';
+import { dropPartition, recover as recoverOutput, verify as verifyOutput, type DropOptions } from '../index.js';
 import type { Arguments } from './arguments.js';
-import { counted, printLines, report, sized } from './terminal.js';
+import { watchSignals } from './signals.js';
+import { counted, onWarning, printLines, report, sized } from './terminal.js';
 
 const OUTCOMES = { none: 'No commit was interrupted', finished: 'Finished the commit', undone: 'Undid the commit' };
 
@@ -25,4 +26,12 @@ export async function recover(args: Arguments): Promise<void> {
     running.length > 0 && `Left alone ${counted(running.length, 'running job')}: ${running.join(', ')}.`,
   ];
   await report(args, result, sentences.filter(Boolean).join(' '));
+}
+
+export async function drop(args: Arguments): Promise<void> {
+  const options = args.options<DropOptions>();
+  const result = await dropPartition(args.operands[0], { ...options, onWarning, signal: watchSignals() });
+  if (options.dryRun && !args.has('json')) await printLines(result.files);
+  const removed = `${counted(result.files.length, 'file')} with ${counted(result.records, 'record')}`;
+  await report(args, result, `${options.dryRun ? 'Would drop' : 'Dropped'} ${removed}.`);
 }

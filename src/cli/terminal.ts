@@ -1,8 +1,6 @@
 // Results go to standard output, and all else to standard error.
 import { fstatSync, writeSync } from 'node:fs';
-import type * as Tty from 'node:tty';
-import { toPartfileError } from '../base/errors.js';
-import { loadModule } from '../base/load.js';
+import { respell, toPartfileError, type Respelling } from '../base/public.js';
 import type { Arguments } from './arguments.js';
 
 const CLEAR_LINE = '\r\x1b[K';
@@ -11,9 +9,15 @@ const SIZE_UNITS: readonly string[] = ['KiB', 'MiB', 'GiB', 'TiB'];
 let showsStatus = false;
 let isWatchingOutput = false;
 let readerHasLeft = false;
+let asFlags: Respelling = () => undefined;
+
+/** Sets how the options that the library's messages name are shown. */
+export function showOptionsAs(spelling: Respelling): void {
+  asFlags = spelling;
+}
 
 export function isTerminal(fd: number): boolean {
-  return fstatSync(fd).isCharacterDevice() && loadModule<typeof Tty>('node:tty').isatty(fd);
+  return fstatSync(fd).isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(fd);
 }
 
 export function standardOutput(): NodeJS.WriteStream {
@@ -47,14 +51,14 @@ function isBrokenPipe(error: unknown): boolean {
   return error instanceof Error && ((error as NodeJS.ErrnoException).code === 'EPIPE' || isBrokenPipe(error.cause));
 }
 
-/** A line on standard error. */
+/** Writes a line to standard error. */
 export function say(message: string): void {
   toStandardError(`${showsStatus ? CLEAR_LINE : ''}${visible(message)}\n`);
   showsStatus = false;
 }
 
 export function notice(message: string): void {
-  say(`partfile: ${message}`);
+  say(`partfile: ${respell(message, asFlags)}`);
 }
 
 /** A warning is shown even with `--quiet`. */
@@ -62,7 +66,7 @@ export function onWarning(message: string): void {
   notice(`warning: ${message}`);
 }
 
-/** A line that the next one replaces. Only for a terminal. */
+/** Shows a line that the next one replaces. Standard error must be a terminal. */
 export function showStatus(status: string): void {
   toStandardError(CLEAR_LINE + status.slice(0, (process.stderr.columns || 80) - 1));
   showsStatus = true;
@@ -80,7 +84,7 @@ export async function report(args: Arguments, result: object, summary: string): 
   else if (!args.has('quiet')) say(summary);
 }
 
-/** As in `1 file` and `6,565 records`. */
+/** Gives a count with its noun, as in `1 file` and `6,565 records`. */
 export function counted(count: number, noun: string): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
 }
@@ -100,7 +104,7 @@ function visible(text: string): string {
   return text.replace(/(?!\t)\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
-/** Written directly, as setting up `process.stderr` takes a noticeable part of a short run. */
+/** The text is written directly, as setting up `process.stderr` takes a noticeable part of a short run. */
 function toStandardError(text: string): void {
   if (process.platform === 'win32') return void process.stderr.write(text);
   let rest = Buffer.from(text);

@@ -1,4 +1,3 @@
-export type { FileFacts, FileLayout } from '../record/file-facts.js';
 export type { Manifest } from './manifest/read-manifest.js';
 export type { RecoveryResult } from './publish/recover.js';
 export type { OutputFile, SaveMode, TaskReceipt } from './committer.js';

@@ -2,9 +2,12 @@ import type { Charset } from '../charset/charset.js';
 import type { Codec } from '../codec/codec.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { checkOptionNames } from '../base/options.js';
-import { findInputs, type InputFile } from '../tools/find/find-inputs.js';
-import { readLines } from '../input/lines.js';
-import { checkInputOptions } from '../input/input-options.js';
+import { PartfileError } from '../base/errors.js';
+import { withRemedyRespelt } from '../base/option-names.js';
+import { AS_READ_OPTIONS, type InputFile } from '../input/input-file.js';
+import { openInput } from '../kit/open-input.js';
+import { findInputs } from '../tools/find/find-inputs.js';
+import { readSettingsFor } from '../tools/input-options.js';
 import { openSequence, type SequenceDecoding } from '../formats/sequence/read/open-sequence.js';
 import { wrongArgument } from './arguments.js';
 import { BatchCursor } from './batch-cursor.js';
@@ -60,9 +63,9 @@ function fromFiles<T>(
   for (const path of patterns) {
     if (typeof path !== 'string' && !(path instanceof URL)) throw wrongArgument(operator, path, 'Give a path.');
   }
-  checkInputOptions(options);
+  const settings = readSettingsFor(options);
   return Dataset.of(async (run) => {
-    const partitions = inPartitions(await run.unlessAborted(findInputs(patterns, options)));
+    const partitions = inPartitions(await run.unlessAborted(findInputs(patterns, settings)));
     return {
       count: partitions.length,
       cursor: (index, origin) =>
@@ -73,6 +76,24 @@ function fromFiles<T>(
         }),
     };
   });
+}
+
+/** The lines of a file in any codec and charset, many at a time, cut as Hadoop cuts them. */
+async function* readLines(file: InputFile, options: TextFileOptions): AsyncGenerator<string[], void> {
+  try {
+    const { format, content } = await openInput(file, readSettingsFor(options));
+    try {
+      if (!format.binary) return yield* content.lineBatches();
+      throw new PartfileError('UNSUPPORTED', 'this is a SequenceFile, not text', {
+        path: file.name,
+        remedy: 'Read it as one.',
+      });
+    } finally {
+      await content.close();
+    }
+  } catch (error) {
+    throw withRemedyRespelt(error, AS_READ_OPTIONS);
+  }
 }
 
 /**

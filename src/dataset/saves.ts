@@ -1,7 +1,8 @@
 import type { FileOutputFormat } from '../kit/file-output-format.js';
 import { TextOutputFormat, type TextFormatOptions } from '../formats/text/text-output-format.js';
 import { JOB_OPTION_NAMES, type JobOptions } from '../job/job-options.js';
-import { openSingleFormatJob, type Job } from '../job/job.js';
+import { openSingleFormatJob } from '../job/job.js';
+import { runJob, type OpenTask } from '../job/runner.js';
 import type { JobReport } from '../job/report.js';
 import type { Task } from '../job/task.js';
 import { checkOptionNames } from '../base/options.js';
@@ -30,21 +31,16 @@ export async function saveAs<T, K, V>(
 ): Promise<JobReport> {
   const { format } = saving;
   const { memoryBudget, spillDirectory, signal } = options;
-  const job = await openSingleFormatJob(directory, format, options);
-  try {
-    if (!job.skipped) {
-      await perform(plan, { memoryBudget, spillDirectory, signal }, (input, run) => runTasks(job, saving, input, run));
-    }
-    return await job.commit();
-  } catch (error) {
-    await job.abort();
-    throw error;
-  }
+  return runJob(await openSingleFormatJob(directory, format, options), (openTask) =>
+    perform(plan, { memoryBudget, spillDirectory, signal }, (input, run) =>
+      writePartitions(openTask, saving, input, run),
+    ),
+  );
 }
 
 /** A task's files are completed while the next partition is computed. */
-async function runTasks<T, K, V>(
-  job: Job<K, V>,
+async function writePartitions<T, K, V>(
+  openTask: OpenTask<K, V>,
   saving: Saving<T, K, V>,
   input: Partitions<T>,
   run: Run,
@@ -54,7 +50,7 @@ async function runTasks<T, K, V>(
     const origin = newOrigin();
     const site = new Site(run, saving.operator, index, origin);
     try {
-      const task = job.openTask(index);
+      const task = openTask(index);
       await drain(input.cursor(index, origin), (element) => {
         task.inputFile = origin.inputFile;
         try {

@@ -6,6 +6,7 @@ import type { FileSettings } from './file-settings.js';
 /** Up to this size, joining the header, a block and the trailer costs less than a write for each. */
 const LARGEST_JOINED_WRITE = 64 << 10;
 const NOTHING: Uint8Array = new Uint8Array(0);
+const AS_IT_IS: BlockEncoder = { encode: (block) => block };
 
 /** Compresses the blocks of one file side by side, and writes them in order. Failures go to the latch. */
 export class BlockStream {
@@ -26,7 +27,18 @@ export class BlockStream {
     this.#written = this.#send(slab, length, false, this.#written);
   }
 
-  /** Like `push`, for the last block, which may be empty; then completes the file. */
+  /** Like `push`, for a block that the format encodes itself. It counts as `size` bytes until it is written. */
+  pushEncoded(block: Promise<Uint8Array>, size: number): void {
+    this.#written = this.#send(block, size, false, this.#written);
+  }
+
+  /** Puts the format's own encoder in the place of the codec's. No block has been pushed yet. */
+  encodeWith(encoder: BlockEncoder): void {
+    this.#encoder = encoder;
+    this.#header = encoder.header?.() ?? NOTHING;
+  }
+
+  /** Pushes the last block, which may be empty, and then completes the file. */
   end(slab: Slab, length: number): void {
     this.#written = this.#send(slab, length, true, this.#written);
   }
@@ -53,13 +65,24 @@ export class BlockStream {
     await this.#sink.abort();
   }
 
-  async #send(slab: Slab, length: number, isLast: boolean, earlier: Promise<void> | undefined): Promise<void> {
+  async #send(
+    block: Slab | Promise<Uint8Array>,
+    length: number,
+    isLast: boolean,
+    earlier: Promise<void> | undefined,
+  ): Promise<void> {
     const { budget, latch, codec } = this.#settings;
     let doing = `the codec ${codec.name} failed`;
-    budget.takeOff(slab);
+    const slab = block instanceof Promise ? undefined : block;
+    const size = slab?.bytes.length ?? length;
+    budget.takeOff(size, slab);
     try {
       const encoder = this.#encoder ?? this.#start();
-      const body = length === 0 ? NOTHING : await encoder.encode(slab.bytes.subarray(0, length));
+      const body = !slab
+        ? await (block as Promise<Uint8Array>)
+        : length === 0
+          ? NOTHING
+          : await encoder.encode(slab.bytes.subarray(0, length));
       await earlier;
       if (latch.error || this.#isAborted) return;
       const trailer = isLast && encoder.trailer ? await encoder.trailer() : NOTHING;
@@ -73,14 +96,14 @@ export class BlockStream {
       if (!this.#isAborted) latch.trip(error, doing);
       await earlier;
     } finally {
-      budget.land(slab);
+      budget.land(size, slab);
     }
   }
 
   #start(): BlockEncoder {
-    this.#encoder = this.#settings.codec.createEncoder(this.#settings.level);
-    this.#header = this.#encoder.header?.() ?? NOTHING;
-    return this.#encoder;
+    const { codec, level, isCodecInside } = this.#settings;
+    this.encodeWith(isCodecInside ? AS_IT_IS : codec.createEncoder(level));
+    return this.#encoder!;
   }
 
   async #write(pieces: Uint8Array[]): Promise<void> {

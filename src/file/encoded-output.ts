@@ -2,11 +2,14 @@ import { ByteBuffer } from '../bytes/byte-buffer.js';
 import type { ByteSink } from '../bytes/sink.js';
 import { endsInHalfPair } from '../charset/code-points.js';
 import { isUnicode } from '../charset/registry.js';
-import { PartfileError } from '../base/errors.js';
+import { PartfileError, toPartfileError } from '../base/errors.js';
+import { checkCount } from '../base/options.js';
+import { isThenable } from '../base/thenable.js';
+import type { BlockEncoder, Codec } from '../codec/codec.js';
 import type { FileName } from '../record/file-facts.js';
 import { FileBuffer } from './file-buffer.js';
 import type { FileSettings } from './file-settings.js';
-import type { RecordOutput, Table } from '../writer/record-writer.js';
+import type { FormatOutput, Table } from './record-output.js';
 import type { TextEncoding } from './text-encoding.js';
 import { advisedFor } from './unmappable.js';
 
@@ -15,7 +18,7 @@ type FileLayoutSettings = Readonly<Record<string, string | number | boolean>>;
 const measured: ByteBuffer = new ByteBuffer();
 
 /** Encodes what a format writes straight into its file's buffer. */
-export class EncodedOutput implements RecordOutput {
+export class EncodedOutput implements FormatOutput {
   readonly buffer: FileBuffer;
   /** The outputs of a format that writes several files for each path, this one included. */
   members: ReadonlyMap<string, EncodedOutput> | undefined;
@@ -29,6 +32,7 @@ export class EncodedOutput implements RecordOutput {
   readonly #preamble: Uint8Array | undefined;
   readonly #name: FileName | undefined;
   #table: Table | undefined;
+  #hasOwnEncoder: boolean = false;
   /** The first half of a surrogate pair, with which the last text ended. */
   #heldBack: string | undefined;
 
@@ -58,7 +62,15 @@ export class EncodedOutput implements RecordOutput {
   }
 
   get charset(): string {
-    return this.#encoding.encoder.charset.name;
+    return this.#encoding.charset;
+  }
+
+  get codec(): Codec {
+    return this.#settings.codec;
+  }
+
+  get level(): number | undefined {
+    return this.#settings.level;
   }
 
   get position(): number {
@@ -118,6 +130,30 @@ export class EncodedOutput implements RecordOutput {
     this.#target().append(bytes, start, end);
   }
 
+  writeBlock(block: Uint8Array | PromiseLike<Uint8Array>, size: number = 0): void {
+    if (!isThenable(block)) {
+      this.writeBytes(block);
+      return void this.buffer.accept();
+    }
+    const bytes = Promise.resolve(block).then(checkBlock, (error: unknown) => {
+      throw toPartfileError(error, 'USER_CODE_FAILED', 'a block that the format promised failed');
+    });
+    // If this call throws, nothing else would hear of the block's own failure.
+    bytes.catch(() => {});
+    checkCount('size', size, 0);
+    this.#checkStoredAsIs('a promised block');
+    this.endText();
+    this.#target().appendLater(bytes, size);
+  }
+
+  encodeWith(encoder: BlockEncoder, blockSize?: number): void {
+    checkCount('blockSize', blockSize);
+    this.#checkStoredAsIs('encodeWith');
+    if (this.position > 0) throw misuse('encodeWith comes after bytes were written', 'Call it first.');
+    this.#hasOwnEncoder = true;
+    this.buffer.encodeWith(encoder, blockSize);
+  }
+
   writeByteOrderMark(): void {
     if (this.appending || this.position > 0) return;
     const { charset } = this.#encoding.encoder;
@@ -137,7 +173,7 @@ export class EncodedOutput implements RecordOutput {
     return measured.length;
   }
 
-  member(name: string): RecordOutput {
+  member(name: string): FormatOutput {
     const member = this.members?.get(name);
     if (member !== undefined) return member;
     throw new PartfileError('UNSUPPORTED', `there is no member file "${name}" here`, {
@@ -151,6 +187,13 @@ export class EncodedOutput implements RecordOutput {
 
   warn(message: string): void {
     this.#settings.warn(message);
+  }
+
+  #checkStoredAsIs(what: string): void {
+    if (this.#hasOwnEncoder)
+      throw misuse(`${what} cannot follow encodeWith`, 'Use one of the two, and encodeWith once.');
+    if (!this.#settings.isCodecInside)
+      throw misuse(`${what} would pass the codec by`, 'Declare codecInside in the format.');
   }
 
   /** Puts the half of a pair that was held back before the text, and holds back a half at its end. */
@@ -200,6 +243,15 @@ export class EncodedOutput implements RecordOutput {
     if (this.#preamble !== undefined && this.position === 0) this.buffer.append(this.#preamble);
     return this.buffer;
   }
+}
+
+function misuse(reason: string, remedy: string): PartfileError {
+  return new PartfileError('USER_CODE_FAILED', reason, { remedy });
+}
+
+function checkBlock(block: Uint8Array): Uint8Array {
+  if (block instanceof Uint8Array) return block;
+  throw misuse(`a promised block is ${typeof block}, not bytes`, 'Resolve the promise with a Uint8Array.');
 }
 
 /** Buffers are reused, so a wrong range would put stale bytes into the file. */

@@ -2,6 +2,7 @@ import type { MemoryHolder } from '../bytes/budget.js';
 import { ByteBuffer } from '../bytes/byte-buffer.js';
 import type { Slab } from '../bytes/pool.js';
 import type { ByteSink } from '../bytes/sink.js';
+import type { BlockEncoder } from '../codec/codec.js';
 import { BlockStream } from './block-stream.js';
 import type { FileSettings } from './file-settings.js';
 
@@ -25,13 +26,13 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
   #spilled: number = 0;
   #lastRunPosition: number = 0;
   #lastRunLength: number = 0;
-  readonly #blockSize: number;
+  #blockSize: number;
   readonly #settings: FileSettings;
   readonly #stream: BlockStream;
 
   constructor(sink: ByteSink, settings: FileSettings) {
     super(settings.budget.pool);
-    this.#blockSize = settings.codec.blockSize ?? DEFAULT_BLOCK_SIZE;
+    this.#blockSize = (settings.isCodecInside ? undefined : settings.codec.blockSize) ?? DEFAULT_BLOCK_SIZE;
     this.#settings = settings;
     this.#stream = new BlockStream(sink, settings);
     settings.budget.holders.add(this);
@@ -43,6 +44,19 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
     this.accepted = this.length;
     if (this.length + this.#spilled >= this.#blockSize) this.#guarded(this.#pushBlock);
     return size;
+  }
+
+  /** Has the format's own encoder take the blocks, which are then of `blockSize` bytes. */
+  encodeWith(encoder: BlockEncoder, blockSize: number = DEFAULT_BLOCK_SIZE): void {
+    this.#blockSize = blockSize;
+    this.#stream.encodeWith(encoder);
+  }
+
+  /** Accepts all that was written, and puts a block after it that counts as `size` bytes. */
+  appendLater(block: Promise<Uint8Array>, size: number): void {
+    if (this.length + this.#spilled > 0) this.#guarded(this.#pushBlock);
+    this.passedOn += size;
+    this.#stream.pushEncoded(block, size);
   }
 
   /** Takes back what was written since the last `accept`. */
@@ -102,7 +116,7 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
     this.#stream.end(this.#takeBlock(), length);
   }
 
-  /** The spilled runs and the buffer's bytes in one slab. */
+  /** Gathers the spilled runs and the buffer's bytes in one slab, which the caller takes over. */
   #takeBlock(): Slab {
     this.passedOn += this.length;
     if (this.#spilled > 0) this.#readRunsBack();
@@ -111,7 +125,7 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
     return this.detach();
   }
 
-  /** Puts the runs before the buffer's bytes, last run first; each read brings the link to the next. */
+  /** Puts the spilled runs before the buffer's bytes. The last is read first, and each tells where the one before it lies. */
   #readRunsBack(): void {
     const [spilled, { spill }] = [this.#spilled, this.#settings.budget];
     this.reserve(spilled);

@@ -3,7 +3,7 @@ import type { Codec } from '../codec/codec.js';
 import type { FileName } from '../record/file-facts.js';
 import type { Warn } from '../base/warnings.js';
 import type { FailureLatch } from './failure-latch.js';
-import type { Table } from '../writer/record-writer.js';
+import type { Table } from './record-output.js';
 import type { TextEncoding } from './text-encoding.js';
 
 /** What the files of one writer share, so that each file itself stays small. */
@@ -11,6 +11,8 @@ export interface FileSettings {
   readonly encoding: TextEncoding;
   readonly codec: Codec;
   readonly level: number | undefined;
+  /** Whether the format applies the codec itself, so that its bytes are stored as they are. */
+  readonly isCodecInside: boolean;
   readonly budget: MemoryBudget;
   /** What formats see as `out.job`. */
   readonly job: object;

@@ -1,7 +1,9 @@
 import type { Charset, Encoder, Substitute } from '../charset/charset.js';
 import { byteInside } from '../charset/code-points.js';
 import { lookAlikeIn } from '../charset/look-alikes.js';
-import { encoderFor } from '../charset/registry.js';
+import { encoderFor, resolveCharset } from '../charset/registry.js';
+import { toPartfileError } from '../base/errors.js';
+import type { ByteBuffer } from '../bytes/byte-buffer.js';
 import type { Warn } from '../base/warnings.js';
 import { unmappable } from './unmappable.js';
 
@@ -17,24 +19,30 @@ export interface ByteWatch {
   readonly warn: Warn;
 }
 
-/** A charset together with the policy for what it lacks. The files of one task share one. */
+/**
+ * A charset together with the policy for what it lacks. A binary format encodes its strings with one.
+ *
+ * @example
+ * ```ts
+ * new TextEncoding('UTF-8', options.unmappable).encode('北京', buffer);
+ * ```
+ */
 export class TextEncoding {
+  /** @internal */
   encoder: Encoder;
+  /** @internal */
   readonly substitute: Substitute;
-  /** Characters replaced in the records that were accepted. */
+  /** @internal How many characters were replaced in the records that were accepted. */
   replaced: number = 0;
-  /** Characters replaced in the record being written. */
+  /** @internal How many characters were replaced in the record that is being written. */
   replacing: number = 0;
-  /** A character of the record being written that holds a watched byte. */
+  /** @internal A character of the record being written that holds a watched byte. */
   watched: number | undefined;
   #watch: ByteWatch | undefined;
 
-  constructor(charset: Charset, policy: UnmappablePolicy, watch?: ByteWatch) {
-    const encoder = (this.encoder = encoderFor(charset));
-    if (watch?.characters && encoder.keepsAscii && encoder.watching) {
-      this.encoder = encoder.watching(watch.characters);
-      this.#watch = watch;
-    }
+  constructor(given: string | Charset, policy: UnmappablePolicy = 'error') {
+    const charset = resolveCharset(given);
+    this.encoder = encoderFor(charset);
     this.substitute = (codePoint) => {
       const text = replacementOf(String.fromCodePoint(codePoint), charset, policy);
       if (typeof text !== 'string') throw unmappable(codePoint, charset);
@@ -45,13 +53,34 @@ export class TextEncoding {
     this.substitute.onWatched = (codePoint) => this.#look(codePoint);
   }
 
-  /** The text since the last `accept` or `retract` is part of a file. */
+  /** The name of the charset. */
+  get charset(): string {
+    return this.encoder.charset.name;
+  }
+
+  /** Appends `text` to `target`, and returns how many characters the policy has replaced. */
+  encode(text: string, target: ByteBuffer): number {
+    const { replacing } = this;
+    this.encoder.encodeText(text, target, this.substitute);
+    return this.replacing - replacing;
+  }
+
+  /** @internal Has a warning given for the first character whose code holds one of the watched bytes. */
+  watch(watch: ByteWatch): this {
+    if (watch.characters === '' || !this.encoder.keepsAscii || !this.encoder.watching) return this;
+    this.encoder = this.encoder.watching(watch.characters);
+    this.#watch = watch;
+    return this;
+  }
+
+  /** @internal Says that the text since the last `accept` or `retract` is part of a file. */
   accept(): void {
     this.replaced += this.replacing;
     this.replacing = 0;
     if (this.watched !== undefined) this.#warn(this.watched);
   }
 
+  /** @internal */
   retract(): void {
     this.replacing = 0;
     this.watched = undefined;
@@ -83,5 +112,9 @@ export class TextEncoding {
 function replacementOf(character: string, charset: Charset, policy: UnmappablePolicy): string | undefined {
   if (policy === 'error') return undefined;
   if (policy === 'similar') return lookAlikeIn(charset, character);
-  return policy === 'replace' ? '?' : policy(character);
+  try {
+    return policy === 'replace' ? '?' : policy(character);
+  } catch (error) {
+    throw toPartfileError(error, 'USER_CODE_FAILED', 'the function unmappable failed');
+  }
 }

@@ -1,19 +1,17 @@
 // The error for a character that a charset lacks. Its advice must hold for the whole record, which becomes known only
 // as the error passes up through the layers.
-import { Row } from '../record/row.js';
+import { textIn } from '../record/text-of.js';
 import type { Charset } from '../charset/charset.js';
 import { codePointName, isSurrogate } from '../charset/code-points.js';
 import { lookAlikeIn } from '../charset/look-alikes.js';
 import { charsetThatHas } from '../charset/registry.js';
 import { PartfileError } from '../base/errors.js';
 
-const REPLACE = 'set unmappable to "replace" (--unmappable replace) to write "?" instead.';
-/** Finding the text of a record must end, even if the record contains itself. */
-const DEEPEST_SEARCH = 32;
+const REPLACE = 'give `unmappable: "replace"` to write "?" instead.';
 
 const grounds: WeakMap<object, { codePoint: number; charset: Charset; text: string }> = new WeakMap();
 
-/** `text` is as much of the record as is known. */
+/** Makes the error. `text` is as much of the record as is known. */
 export function unmappable(codePoint: number, charset: Charset, text: string = ''): PartfileError {
   const number = codePointName(codePoint);
   if (isSurrogate(codePoint)) {
@@ -26,7 +24,7 @@ export function unmappable(codePoint: number, charset: Charset, text: string = '
   const fits = (it: string): boolean =>
     Boolean(charset.encodeCodePoint(it.codePointAt(0)!) ?? lookAlikeIn(charset, it));
   const otherwise = known.every(fits)
-    ? `set unmappable to "similar" (--unmappable similar) to write "${lookAlikeIn(charset, character)}" instead.`
+    ? `give \`unmappable: "similar"\` to write "${lookAlikeIn(charset, character)}" instead.`
     : REPLACE;
   const reason = `${charset.name} has no character ${JSON.stringify(character)} (${number})`;
   const error = new PartfileError('UNMAPPABLE_CHARACTER', reason, {
@@ -39,18 +37,5 @@ export function unmappable(codePoint: number, charset: Charset, text: string = '
 /** An error of {@link unmappable} whose advice also fits the text in `more`. Any other error is returned as it is. */
 export function advisedFor(error: unknown, more: () => unknown): unknown {
   const known = grounds.get(error as object);
-  return known ? unmappable(known.codePoint, known.charset, known.text + textIn(more(), new Set(), 0)) : error;
-}
-
-function textIn(datum: unknown, seen: Set<object>, depth: number): string {
-  if (typeof datum === 'string') return datum;
-  if (typeof datum !== 'object' || datum === null || ArrayBuffer.isView(datum)) return '';
-  if (seen.has(datum) || depth > DEEPEST_SEARCH) return '';
-  seen.add(datum);
-  if (datum instanceof Row) {
-    if (datum.end >= 0 && datum.syntax === 'lines') return datum.bytes.toString('utf8', datum.start, datum.end);
-    return Array.from({ length: datum.length }, (_, index) => datum.get(index)).join('');
-  }
-  const parts: unknown[] = datum instanceof Map || datum instanceof Set ? [...datum] : Object.entries(datum).flat();
-  return parts.map((part) => textIn(part, seen, depth + 1)).join('');
+  return known ? unmappable(known.codePoint, known.charset, known.text + textIn(more())) : error;
 }

@@ -10,3 +10,6 @@ export type {
 export { LocalFileSystem } from './local.js';
 export { resolveLocation, type Location } from './location.js';
 export { MemoryFileSystem } from './memory.js';
+export { joinPath } from './paths.js';
+export { readRange } from './ranges.js';
+export { displayOf } from './places.js';

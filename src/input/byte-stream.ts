@@ -1,17 +1,27 @@
 const NO_BYTES: Buffer = Buffer.alloc(0);
 
-export function asBuffer(bytes: Uint8Array): Buffer {
+function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** A stream of chunks whose start can be looked at before it is read. Read it once, or close it. */
-export class Peekable implements AsyncIterable<Buffer> {
+/**
+ * A stream of chunks whose start can be looked at before it is read. It can be read once.
+ *
+ * @example
+ * ```ts
+ * const magic = (await input.bytes.peek(4)).toString('latin1', 0, 4);
+ * for await (const chunk of input.bytes) take(chunk);
+ * ```
+ */
+export class ByteStream implements AsyncIterable<Buffer> {
   readonly #source: AsyncIterator<Uint8Array>;
   #head: Buffer = NO_BYTES;
   #isDone: boolean = false;
+  #isAtStart: boolean = true;
   /** A failure met while peeking. It is raised in its turn, after the bytes before it. */
   #failure: { error: unknown } | undefined;
 
+  /** @internal */
   constructor(source: AsyncIterable<Uint8Array>) {
     this.#source = source[Symbol.asyncIterator]();
   }
@@ -19,6 +29,11 @@ export class Peekable implements AsyncIterable<Buffer> {
   /** Whether what was peeked at is all there is. */
   get isWhole(): boolean {
     return this.#isDone && this.#failure === undefined;
+  }
+
+  /** Whether nothing has been taken or skipped yet. */
+  get isAtStart(): boolean {
+    return this.#isAtStart;
   }
 
   /** At least `size` bytes, unless the stream ends or fails first, or `isEnough` is content with fewer. */
@@ -32,6 +47,7 @@ export class Peekable implements AsyncIterable<Buffer> {
 
   /** Drops bytes that have been peeked at. */
   skip(count: number): void {
+    this.#isAtStart = false;
     this.#head = this.#head.subarray(count);
   }
 
@@ -43,6 +59,7 @@ export class Peekable implements AsyncIterable<Buffer> {
   /** The next chunk, or undefined at the end. */
   async next(): Promise<Buffer | undefined> {
     const head = await this.peek(1);
+    this.#isAtStart = false;
     this.#head = NO_BYTES;
     if (head.length > 0) return head;
     this.check();
@@ -57,6 +74,7 @@ export class Peekable implements AsyncIterable<Buffer> {
     }
   }
 
+  /** Releases the source. */
   async close(): Promise<void> {
     this.#isDone = true;
     await this.#source.return?.();

@@ -1,33 +1,40 @@
+import { PartfileError, toPartfileError } from '../base/errors.js';
 import type { Codec } from '../codec/codec.js';
 import { codecNames, detectCodec, resolveCodec } from '../codec/registry.js';
-import { PartfileError, toPartfileError, withDetails, type ErrorDetails } from '../base/errors.js';
-import type { InputFile } from '../tools/find/find-inputs.js';
-import { Peekable } from './byte-stream.js';
-import type { ReadSettings } from './input-options.js';
+import { ByteStream } from './byte-stream.js';
+import { inFile, type InputFile } from './input-file.js';
+import type { ReaderSettings } from './reader-options.js';
 
 const CODEC_HEAD = 512 << 10;
-const SEQUENCE_MAGIC: Buffer = Buffer.from('SEQ');
 
 /** A file's bytes once they are decompressed. */
 export interface Content {
+  /** The codec that compressed the file as a whole. */
   readonly codec: Codec;
-  readonly bytes: Peekable;
+  readonly bytes: ByteStream;
 }
 
-/** Opens a file and finds its codec: the one that is given, the one that is recorded, or the one that it shows. */
-export async function openContent(input: InputFile, settings: ReadSettings): Promise<Content> {
-  const stored = new Peekable(input.read());
+/**
+ * Opens a file and finds its codec: the one that is given, the one that is recorded, or the one that it shows.
+ * `isContainer` tells from the stored bytes that the file has its codec inside.
+ */
+export async function openContent(
+  input: InputFile,
+  settings: ReaderSettings,
+  isContainer: (head: Buffer) => boolean = () => false,
+): Promise<Content> {
+  const stored = new ByteStream(input.read());
   try {
-    const codec = declaredCodec(input, settings) ?? (await detectedCodec(input, stored, settings));
-    return { codec, bytes: codec.name === 'none' ? stored : new Peekable(decoded(codec, stored)) };
+    const codec = resolveCodec(settings.codec ?? (await foundCodec(input, stored, settings, isContainer)));
+    return { codec, bytes: codec.name === 'none' ? stored : new ByteStream(decoded(codec, stored)) };
   } catch (error) {
     await stored.close();
     throw inFile(error, input);
   }
 }
 
-/** A decoder that is given up before its first chunk never reaches the file, which would stay open. */
-async function* decoded(codec: Codec, stored: Peekable): AsyncGenerator<Uint8Array> {
+/** A decoder that is given up before its first chunk never reaches the file, so the file is closed here. */
+async function* decoded(codec: Codec, stored: ByteStream): AsyncGenerator<Uint8Array> {
   try {
     yield* codec.decode(stored);
   } catch (error) {
@@ -37,23 +44,22 @@ async function* decoded(codec: Codec, stored: Peekable): AsyncGenerator<Uint8Arr
   }
 }
 
-function declaredCodec({ recorded }: InputFile, { codec, codecs }: ReadSettings): Codec | undefined {
-  if (codec !== undefined) return resolveCodec(codec);
-  if (recorded === undefined) return undefined;
-  // The codec of a SequenceFile works inside it.
-  if (recorded.layout.keyClass !== undefined) return resolveCodec('none');
-  const own = codecs?.find(({ name }) => name === recorded.codec);
-  if (own !== undefined || codecNames.includes(recorded.codec)) return resolveCodec(own ?? recorded.codec);
-  throw new PartfileError('UNSUPPORTED', `it was written with the codec "${recorded.codec}", which is not built in`, {
-    remedy: 'Give that codec: --input-codec ./module.js, or the option codecs.',
-  });
-}
-
-async function detectedCodec(input: InputFile, stored: Peekable, settings: ReadSettings): Promise<Codec> {
-  const head = await stored.peek(CODEC_HEAD, settings.live ? isLineOfText : undefined);
+async function foundCodec(
+  { name, recorded }: InputFile,
+  stored: ByteStream,
+  { codecs, live }: ReaderSettings,
+  isContainer: (head: Buffer) => boolean,
+): Promise<string | Codec> {
+  if (recorded?.codec === 'none' || recorded?.layout.codecInside) return 'none';
+  const head = await stored.peek(CODEC_HEAD, live ? isLineOfText : undefined);
   if (head.length === 0) stored.check();
-  if (isSequence(head) || (settings.live && isLineOfText(head))) return resolveCodec('none');
-  return detectCodec(input.name, head, settings.codecs);
+  if (isContainer(head)) return 'none';
+  if (recorded === undefined) return live && isLineOfText(head) ? 'none' : detectCodec(name, head, codecs);
+  const own = codecs?.find((codec) => codec.name === recorded.codec);
+  if (own !== undefined || codecNames.includes(recorded.codec)) return own ?? recorded.codec;
+  throw new PartfileError('UNSUPPORTED', `it was written with the codec "${recorded.codec}", which is not built in`, {
+    remedy: 'Give that codec as `inputCodec`.',
+  });
 }
 
 /** No compressed stream gets as far as a line feed without another control character. */
@@ -61,16 +67,4 @@ function isLineOfText(head: Buffer): boolean {
   const hasUtf16Mark = head.length >= 2 && [0xfffe, 0xfeff].includes(head.readUInt16BE());
   // eslint-disable-next-line no-control-regex
   return hasUtf16Mark || /^[^\0\x02-\x08\x0e-\x1a]*\n/.test(head.toString('latin1', 0, 4096));
-}
-
-export function isSequence(head: Buffer): boolean {
-  return head.length > 3 && SEQUENCE_MAGIC.equals(head.subarray(0, 3)) && head[3] >= 1 && head[3] <= 6;
-}
-
-/** Names the file, and any further place, in an error that arose while it was read. */
-export function inFile(error: unknown, { name }: InputFile, place: ErrorDetails = {}): PartfileError {
-  const known = toPartfileError(error, 'IO_FAILED', 'reading failed');
-  const isAboutText = known.code === 'INVALID_INPUT' || known.code === 'AMBIGUOUS_INPUT';
-  const isPlaced = known.line !== undefined || known.record !== undefined;
-  return withDetails(known, { path: name, ...(isAboutText && !isPlaced && place) });
 }

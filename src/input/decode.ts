@@ -5,9 +5,9 @@ import { endOfWholeCharacters, isPlainlyUtf8, markOf, UTF8_MARK } from '../chars
 import { isUnicode, resolveCharset } from '../charset/registry.js';
 import { sequenceLength } from '../charset/utf8.js';
 import { PartfileError, toPartfileError, withDetails } from '../base/errors.js';
-import type { InputFile } from '../tools/find/find-inputs.js';
-import { Peekable } from './byte-stream.js';
-import type { ReadSettings } from './input-options.js';
+import type { InputFile } from './input-file.js';
+import { ByteStream } from './byte-stream.js';
+import type { ReaderSettings } from './reader-options.js';
 import { checkLooksLikeUtf8, notUtf8 } from './guess-charset.js';
 
 const SAMPLE_SIZE = 4096;
@@ -19,7 +19,7 @@ export interface Text {
   readonly charset: Charset;
   readonly hadMark: boolean;
   /** Valid UTF-8 in whole characters, without the mark. At a fault, all the text before it comes first. */
-  readonly utf8: Peekable;
+  readonly utf8: ByteStream;
 }
 
 export function hasLine(head: Buffer): boolean {
@@ -27,7 +27,7 @@ export function hasLine(head: Buffer): boolean {
 }
 
 /** Decodes a file by what its job recorded, or else by its mark, or else by the charset that was given. */
-export async function decodeText(bytes: Peekable, input: InputFile, settings: ReadSettings): Promise<Text> {
+export async function decodeText(bytes: ByteStream, input: InputFile, settings: ReaderSettings): Promise<Text> {
   const head = await bytes.peek(SAMPLE_SIZE, settings.live ? hasLine : undefined);
   const given = settings.charset === undefined ? undefined : resolveCharset(settings.charset);
   const recorded = recordedCharset(input, given);
@@ -38,14 +38,14 @@ export async function decodeText(bytes: Peekable, input: InputFile, settings: Re
   if (charset === given && !isUnicode(given) && !recorded && isPlainlyUtf8(head)) {
     settings.onNotice?.(`${input.name} is read as ${given.name}, but it looks like UTF-8.`);
   }
-  const utf8 = new Peekable(charset.name === 'UTF-8' ? validated(bytes, !declared) : transcoded(bytes, charset));
+  const utf8 = new ByteStream(charset.name === 'UTF-8' ? validated(bytes, !declared) : transcoded(bytes, charset));
   const keptMark = UTF8_MARK.equals((await utf8.peek(1)).subarray(0, UTF8_MARK.length));
   // A decoder that takes its byte order from the mark has dropped it, and a second one is text.
   if (keptMark && !(recorded?.preamble && marked)) utf8.skip(UTF8_MARK.length);
   return { charset, hadMark: keptMark || marked !== undefined, utf8 };
 }
 
-/** A charset that is given overrides only a record that cannot be followed. */
+/** A charset that is given counts only where the recorded one is the default, or is not built in. */
 function recordedCharset({ recorded }: InputFile, given: Charset | undefined): Charset | undefined {
   if (recorded === undefined) return undefined;
   if (given?.name === recorded.charset) return given;
@@ -59,13 +59,13 @@ function recordedCharset({ recorded }: InputFile, given: Charset | undefined): C
       'UNSUPPORTED',
       `it was written in the charset "${recorded.charset}", which is not built in`,
       {
-        remedy: 'Give that charset: --input-charset ./module.js, or the option charset.',
+        remedy: 'Give that charset as `inputCharset`.',
       },
     );
   }
 }
 
-async function* transcoded(bytes: Peekable, charset: Charset): AsyncGenerator<Buffer> {
+async function* transcoded(bytes: ByteStream, charset: Charset): AsyncGenerator<Buffer> {
   try {
     const decoder = charset.createDecoder();
     for await (const chunk of bytes) yield Buffer.from(decoder.write(chunk));
@@ -75,12 +75,12 @@ async function* transcoded(bytes: Peekable, charset: Charset): AsyncGenerator<Bu
       throw toPartfileError(error, 'INVALID_INPUT', `the bytes are not valid ${charset.name}`);
     }
     yield Buffer.from(error.decodedBefore);
-    throw withDetails(error, { remedy: `${error.remedy} The flag is --input-charset.` });
+    throw withDetails(error, { remedy: `${error.remedy} The option is \`inputCharset\`.` });
   }
 }
 
 /** Checks UTF-8 without copying it. `isAssumed` says that nothing named the charset. */
-async function* validated(bytes: Peekable, isAssumed: boolean): AsyncGenerator<Buffer> {
+async function* validated(bytes: ByteStream, isAssumed: boolean): AsyncGenerator<Buffer> {
   let heldBack = NO_BYTES;
   let otherUtf8 = false;
   for await (let chunk of bytes) {
@@ -122,5 +122,5 @@ function invalidUtf8(fromRun: Buffer, isAssumed: boolean, followsOtherUtf8: bool
     .replace(/..(?!$)/g, '$& ');
   const reason = `the text is not UTF-8 at the bytes ${shown}`;
   if (isAssumed) return notUtf8(reason, fromRun, followsOtherUtf8);
-  return new PartfileError('INVALID_INPUT', reason, { remedy: 'Mend it, or name its charset with --input-charset.' });
+  return new PartfileError('INVALID_INPUT', reason, { remedy: 'Mend it, or name its charset with `inputCharset`.' });
 }

@@ -2,6 +2,7 @@
 import type * as Chardet from 'chardet';
 import { resolveCharset } from '../charset/registry.js';
 import { PartfileError } from '../base/errors.js';
+import { mention } from '../base/option-names.js';
 import { loadModule } from '../base/load.js';
 
 const GUESS_SAMPLE = 32 << 10;
@@ -33,7 +34,7 @@ export function checkLooksLikeUtf8(head: Buffer): void {
   const charset = guessUtf16(head.subarray(0, UTF16_SAMPLE));
   if (charset === undefined) return;
   throw new PartfileError('AMBIGUOUS_INPUT', `the text has NUL bytes where ${charset} has them, but no mark`, {
-    remedy: `It is likely ${charset}: give --input-charset ${charset}. If the NULs are data, give --input-charset UTF-8.`,
+    remedy: `It is likely ${charset}: give ${mention('inputCharset', charset)}. If the NULs are data, give ${mention('inputCharset', 'UTF-8')}.`,
   });
 }
 
@@ -53,10 +54,10 @@ function guessUtf16(sample: Buffer): string | undefined {
 export function notUtf8(reason: string, fromFault: Buffer, followsOtherUtf8: boolean): PartfileError {
   const likely = followsOtherUtf8 ? undefined : guessCharset(fromFault.subarray(0, GUESS_SAMPLE));
   const remedy = followsOtherUtf8
-    ? 'The text before is UTF-8, so mend this line; or name another charset with --input-charset.'
+    ? 'The text before is UTF-8, so mend this line; or name another charset with `inputCharset`.'
     : likely === undefined
-      ? 'Name its charset with --input-charset.'
-      : `The file is likely ${likely}: give --input-charset ${likely}, or the charset that it is in.`;
+      ? 'Name its charset with `inputCharset`.'
+      : `The file is likely ${likely}: give ${mention('inputCharset', likely)}, or the charset that it is in.`;
   return new PartfileError('AMBIGUOUS_INPUT', reason, { remedy });
 }
 

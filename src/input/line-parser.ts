@@ -1,8 +1,14 @@
 import { FieldKind } from '../record/row.js';
-import { RowParser, standsAt } from './row-parser.js';
-import { splitFields } from './split.js';
+import { RowParser } from './row-parser.js';
 
-/** Lines as Hadoop reads them, ended by LF, CRLF or CR, with fields that know no quoting. */
+/**
+ * Lines as Hadoop reads them, ended by LF, CRLF or CR, with fields that know no quoting.
+ *
+ * @example
+ * ```ts
+ * const reader = await TextReader.open(input, new LineParser(input.options.maxRecordSize, '|'));
+ * ```
+ */
 export class LineParser extends RowParser {
   readonly #delimiter: Buffer;
   /** The only ending, where a job recorded one. */
@@ -26,15 +32,15 @@ export class LineParser extends RowParser {
     if (ending === undefined) this.acceptLine(end);
     else this.accept(end, end + ending.length);
     if (this.fieldLimit === 0) this.row.length = 0;
-    else splitFields(this.row, this.words, this.#delimiter, this.skippedFields, this.fieldLimit);
+    else this.split(this.#delimiter, this.skippedFields, this.fieldLimit);
     if (this.#null !== undefined) this.#markNulls(this.#null);
     return true;
   }
 
   #markNulls(spelling: Buffer): void {
-    const { bytes, starts, ends, kinds, length } = this.row;
+    const { starts, ends, kinds, length } = this.row;
     for (let i = this.skippedFields; i < length; i++) {
-      const isNull = ends[i] - starts[i] === spelling.length && standsAt(bytes, starts[i], spelling);
+      const isNull = ends[i] - starts[i] === spelling.length && this.has(spelling, starts[i]);
       kinds[i] = isNull ? FieldKind.Null : FieldKind.Text;
     }
   }

@@ -1,5 +1,6 @@
 import { Row } from '../record/row.js';
 import { PartfileError } from '../base/errors.js';
+import { splitFields, standsAt } from './split.js';
 
 export const LF = 0x0a;
 export const CR = 0x0d;
@@ -11,9 +12,19 @@ const PADDING = 4;
 /**
  * Cuts UTF-8 into rows. Feed it chunks, and call `next` until it returns false after each.
  * The window always ends with a line feed that is not part of the input, so that a scan needs no bounds check.
+ *
+ * @example
+ * ```ts
+ * class WholeLines extends RowParser {
+ *   next(): boolean {
+ *     const end = this.lineEnd();
+ *     return this.at < this.end && (end < this.end || this.isLast) && this.acceptLine(end);
+ *   }
+ * }
+ * ```
  */
 export abstract class RowParser {
-  /** Filled again by each `next`. */
+  /** The current row, which each call of `next` fills again. */
   readonly row: Row = new Row();
   /** The line on which the row starts, from 1. */
   line: number = 0;
@@ -23,12 +34,17 @@ export abstract class RowParser {
   fieldLimit: number = Infinity;
   /** How many of those, from the first, are only to be counted. A parser may leave their bounds wrong. */
   skippedFields: number = 0;
+  /** The window: the input that has not been passed yet. */
   protected bytes: Buffer = Buffer.of(LF);
   /** The same bytes and three more, which mean nothing. */
   protected words: DataView = new DataView(new ArrayBuffer(PADDING));
+  /** Where the next row starts. */
   protected at: number = 0;
+  /** Where the input so far ends. */
   protected end: number = 0;
+  /** Whether no more input will come. */
   protected isLast: boolean = false;
+  /** The number of the line at `at`. */
   protected nextLine: number = 1;
   #window: Buffer = this.bytes;
   #endedWithCr: boolean = false;
@@ -90,7 +106,18 @@ export abstract class RowParser {
     this.isLast = true;
   }
 
+  /** This is called when the window has moved, so that positions in it are no longer valid. */
   protected onNewWindow(): void {}
+
+  /** Cuts the row's text at each delimiter. It may only count the first `skipped` fields, and stop at `wanted`. */
+  protected split(delimiter: Buffer, skipped: number, wanted: number): void {
+    splitFields(this.row, this.words, delimiter, skipped, wanted);
+  }
+
+  /** Whether `pattern` stands in the window at `at`. */
+  protected has(pattern: Buffer, at: number): boolean {
+    return standsAt(this.bytes, at, pattern);
+  }
 
   /** The next LF or CR, or the end of the input so far. */
   protected lineEnd(): number {
@@ -122,18 +149,9 @@ export abstract class RowParser {
     return this.accept(end, this.bytes[end + 1] === LF ? end + 2 : end + 1);
   }
 
-  protected tooLarge(remedy: string = 'If that is right, raise --max-record-size (maxRecordSize).'): PartfileError {
+  /** The error for a record that is larger than allowed. */
+  protected tooLarge(remedy: string = 'If that is right, raise `maxRecordSize`.'): PartfileError {
     const reason = `the record has more than ${this.#maxRecordSize} bytes`;
     return new PartfileError('INVALID_INPUT', reason, { line: this.nextLine, remedy });
   }
-}
-
-/** Whether `pattern` stands in `bytes` at `at`. */
-export function standsAt(bytes: Buffer, at: number, pattern: Buffer): boolean {
-  for (let i = 0; i < pattern.length; i++) if (bytes[at + i] !== pattern[i]) return false;
-  return true;
-}
-
-export function isBreak(byte: number): boolean {
-  return byte === LF || byte === CR;
 }

@@ -1,42 +1,28 @@
-import { FieldKind, Row } from '../record/row.js';
 import { PartfileError } from '../base/errors.js';
-import { withoutExcelGuard } from '../formats/csv/excel.js';
 import { findField } from '../record/field-selector.js';
-import type { HiveValue } from '../tools/find/find-inputs.js';
 import { RowBuilder } from '../record/row-builder.js';
+import { Row } from '../record/row.js';
+import type { FormatInput } from './format-input.js';
+import type { HiveValue } from './input-file.js';
 
 const NO_NAMES: readonly string[] = [];
 
-/** What is done to each row of a file between its parser and its user. */
-export interface Shaping {
-  readonly partition: readonly HiveValue[];
-  readonly backslashEscapes: boolean;
-  readonly excelGuards: boolean;
-  /** A job of partfile made the directories, so a column whose name differs from theirs in case is another one. */
-  readonly hasExactNames: boolean;
-}
-
-/** The text of a field that the CSV parser has left `CsvEscaped` with backslashes. */
-export function withoutBackslashes({ bytes, starts, ends }: Row, index: number): string {
-  return bytes.toString('utf8', starts[index], ends[index]).replace(/\\(["\\])/g, '$1');
-}
-
-/** Undoes a dialect's escapes, adds the values of Hive directories, and puts fields in another order. */
+/** Adds the values of Hive directories to the rows of a file, and puts their fields in another order. */
 export class RowShaper {
-  readonly #shaping: Shaping;
+  readonly #input: FormatInput;
   readonly #builder: RowBuilder = new RowBuilder();
   readonly #aligned: Row = new Row();
   readonly #extensions: WeakMap<readonly string[], { names: readonly string[]; added: readonly HiveValue[] }> =
     new WeakMap();
   #order: { indexes: readonly number[]; names: readonly string[] } | undefined;
 
-  constructor(shaping: Shaping) {
-    this.#shaping = shaping;
+  constructor(input: FormatInput) {
+    this.#input = input;
   }
 
   /** Whether rows pass unchanged. */
   get isIdle(): boolean {
-    return this.#order === undefined && !this.#rebuilds;
+    return this.#order === undefined && this.#input.partition.length === 0;
   }
 
   /** The names of the fields of a row that has these names in the file. */
@@ -57,34 +43,18 @@ export class RowShaper {
     const difference =
       lacking === undefined ? `has a column "${extra ?? ''}" that is not in` : `lacks the column "${lacking}" of`;
     throw new PartfileError('INVALID_INPUT', `the header ${difference} ${firstFile}`, {
-      remedy: 'Give files with the same columns, in any order. If these files have no header, give --no-header.',
+      remedy: 'Give files with the same columns, in any order. If these files have no header, give `header: false`.',
     });
   }
 
   shape(parsed: Row): Row {
-    const row = this.#rebuilds ? this.#rebuild(parsed) : parsed;
+    const row = this.#input.partition.length > 0 ? this.#extended(parsed) : parsed;
     return this.#order ? this.#aligned.select(row, this.#order.indexes, this.#order.names) : row;
   }
 
-  get #rebuilds(): boolean {
-    const { partition, backslashEscapes, excelGuards } = this.#shaping;
-    return partition.length > 0 || backslashEscapes || excelGuards;
-  }
-
-  #rebuild(parsed: Row): Row {
-    const { backslashEscapes, excelGuards } = this.#shaping;
+  #extended(parsed: Row): Row {
     const builder = this.#builder.start(parsed.syntax, parsed.delimiter);
-    for (let i = 0; i < parsed.length; i++) {
-      const kind = parsed.kinds[i];
-      if (backslashEscapes && kind === FieldKind.CsvEscaped) {
-        const text = withoutBackslashes(parsed, i);
-        builder.add(excelGuards ? withoutExcelGuard(text) : text);
-      } else if (excelGuards && kind !== FieldKind.Null) {
-        builder.add(withoutExcelGuard(parsed.get(i)!));
-      } else {
-        builder.addFrom(parsed, i);
-      }
-    }
+    for (let i = 0; i < parsed.length; i++) builder.addFrom(parsed, i);
     const { names, added } = this.#extensionOf(parsed.names ?? NO_NAMES);
     for (const [, value] of added) builder.add(value);
     return builder.finish(parsed.names && names);
@@ -94,8 +64,9 @@ export class RowShaper {
   #extensionOf(own: readonly string[]): { names: readonly string[]; added: readonly HiveValue[] } {
     let extension = this.#extensions.get(own);
     if (extension === undefined) {
-      const { partition, hasExactNames } = this.#shaping;
-      const added = partition.filter(([name]) => (hasExactNames ? own.indexOf(name) : findField(own, name)) < 0);
+      // If a job of partfile made the directories, a column whose name differs from theirs in case is another one.
+      const { partition, isRecorded } = this.#input;
+      const added = partition.filter(([name]) => (isRecorded ? own.indexOf(name) : findField(own, name)) < 0);
       const names = added.length === 0 ? own : [...own, ...added.map(([name]) => name)];
       this.#extensions.set(own, (extension = { names, added }));
     }

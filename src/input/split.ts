@@ -1,6 +1,5 @@
 import type { Row } from '../record/row.js';
 import { countMarked, equalBytes, firstMarked, repeated } from '../bytes/words.js';
-import { standsAt } from './row-parser.js';
 
 /**
  * Cuts a row's own text at each delimiter, and sets the bounds and the number of its fields. It may only count the
@@ -41,4 +40,10 @@ export function splitFields(row: Row, words: DataView, delimiter: Buffer, skippe
   starts[count] = start;
   ends[count] = end;
   row.length = count + 1;
+}
+
+/** Whether `pattern` stands in `bytes` at `at`. */
+export function standsAt(bytes: Buffer, at: number, pattern: Buffer): boolean {
+  for (let i = 0; i < pattern.length; i++) if (bytes[at + i] !== pattern[i]) return false;
+  return true;
 }

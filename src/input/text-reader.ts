@@ -1,67 +1,84 @@
-import { FieldKind, type Row } from '../record/row.js';
 import { PartfileError, withDetails } from '../base/errors.js';
-import { withoutExcelGuard } from '../formats/csv/excel.js';
-import { nullRowsReader } from '../formats/csv/null-rows.js';
-import { inFile } from './content.js';
-import type { InputFile } from '../tools/find/find-inputs.js';
-import type { Peekable } from './byte-stream.js';
-import type { ReadSettings } from './input-options.js';
-import type { RecordFile } from './record-reader.js';
+import { mention } from '../base/option-names.js';
+import { plainValueOf } from '../record/plain-values.js';
+import type { Row } from '../record/row.js';
+import type { ByteStream } from './byte-stream.js';
+import type { FormatInput } from './format-input.js';
+import { inFile } from './input-file.js';
+import type { RecordReader } from './record-reader.js';
 import type { RowParser } from './row-parser.js';
-import { RowShaper, withoutBackslashes } from './row-shaper.js';
-import type { TextLayout } from '../tools/text-layout.js';
+import { RowShaper } from './row-shaper.js';
 
-/** The records of a file of lines, CSV or JSON Lines. */
-export class TextFile implements RecordFile {
-  readonly input: InputFile;
-  readonly layout: TextLayout;
+/** What a format has found out about a text file beyond its parser. */
+export interface TextReaderSetup {
+  /** How many rows that are not blank stand above the header. */
+  readonly titleRows?: number;
+  /** How many columns at the right have neither a name nor a value. */
+  readonly unusedColumns?: number;
+  /** Undoes the escapes of a dialect in a parsed row. `record` counts from 0, and is -1 for the header. */
+  readonly mend?: (row: Row, record: number) => Row;
+}
+
+/**
+ * The records that a parser cuts from a file's text. It sees to the header, blank rows, rows of the wrong width and the
+ * values of Hive directories.
+ *
+ * @example
+ * ```ts
+ * defineFormat({ name: 'piped', open: (input) => TextReader.open(input, new LineParser(input.options.maxRecordSize, '|')) });
+ * ```
+ */
+export class TextReader implements RecordReader {
+  readonly key: null = null;
   row: Row;
   fault: PartfileError | undefined;
   blankRows: number = 0;
-  readonly #utf8: Peekable;
+  isEmpty: boolean = false;
+  readonly #input: FormatInput;
+  readonly #utf8: ByteStream;
   readonly #parser: RowParser;
   readonly #shaper: RowShaper;
-  readonly #settings: ReadSettings;
-  readonly #isNullRow: ((record: number) => boolean) | undefined;
+  readonly #mend: TextReaderSetup['mend'];
+  readonly #unusedColumns: number;
   /** The names of the fields that stand in the file. */
   #ownNames: readonly string[] | undefined;
   #isShaped: boolean = false;
   #skipsBlankRows: boolean = true;
   #isAtEnd: boolean = false;
-  /** The parser may hold rows that came with the header. */
+  /** Whether the parser may hold rows that came with the header. */
   #holdsRows: boolean = false;
   #records: number = 0;
-  #unusedColumns: number = 0;
 
-  constructor(input: InputFile, layout: TextLayout, utf8: Peekable, parser: RowParser, settings: ReadSettings) {
-    this.input = input;
-    this.layout = layout;
+  private constructor(input: FormatInput, utf8: ByteStream, parser: RowParser, setup: TextReaderSetup) {
     this.row = parser.row;
+    this.#input = input;
     this.#utf8 = utf8;
     this.#parser = parser;
-    this.#settings = settings;
-    this.#shaper = new RowShaper({
-      partition: settings.partitions === false ? [] : input.partition,
-      backslashEscapes: layout.backslashEscapes,
-      hasExactNames: input.recorded !== undefined,
-      excelGuards: layout.recorded?.excel === true,
-    });
-    this.#isNullRow = nullRowsReader(layout.recorded?.nullRows);
-    if (layout.format !== 'jsonl') this.#name(settings.columns);
+    this.#shaper = new RowShaper(input);
+    this.#mend = setup.mend;
+    this.#unusedColumns = setup.unusedColumns ?? 0;
+    if (parser.row.syntax !== 'jsonl') this.#name(input.options.columns);
     this.needFields(Infinity);
   }
 
-  get format(): TextLayout['format'] {
-    return this.layout.format;
+  /** Reads the file up to its first record. */
+  static async open(input: FormatInput, parser: RowParser, setup: TextReaderSetup = {}): Promise<TextReader> {
+    const utf8 = await input.text();
+    const reader = new TextReader(input, utf8, parser, setup);
+    parser.startAfter(input.skippedLines);
+    const hasNoText = (await utf8.peek(1)).length === 0;
+    if (input.hasHeader) await reader.#readHeader(setup.titleRows ?? 0);
+    else if (hasNoText) await reader.fill();
+    reader.isEmpty = hasNoText || (input.hasHeader && reader.names === undefined);
+    return reader;
   }
 
   get names(): readonly string[] | undefined {
     return this.#ownNames && this.#shaper.namesFor(this.#ownNames);
   }
 
-  /** What separates the fields, whether it was declared or found. */
-  get delimiter(): string {
-    return this.#parser.row.delimiter;
+  get value(): unknown {
+    return plainValueOf(this.row);
   }
 
   get place(): { line: number } {
@@ -72,47 +89,13 @@ export class TextFile implements RecordFile {
     return this.#parser.text;
   }
 
-  /** Passes over the title, and takes the names from the next row. A file without rows has no names. */
-  async readHeader(titleRows: number, unusedColumns: number): Promise<void> {
-    const parser = this.#parser;
-    const { recorded } = this.layout;
-    this.#holdsRows = false;
-    while (await this.fill()) {
-      while (this.#parse()) {
-        if (!recorded && isBlank(parser.row, true)) continue;
-        if (titleRows-- > 0) {
-          const title = JSON.stringify(parser.text.slice(0, 60));
-          const remedy = 'To read it as the header, give --skip-lines 0.';
-          this.#settings.onNotice?.(`${this.input.name}, line ${parser.line}: skipped the title ${title}. ${remedy}`);
-          continue;
-        }
-        if (parser.fault) throw withDetails(parser.fault, { path: this.input.name, line: parser.line });
-        const names = Array.from({ length: parser.row.length - unusedColumns }, (_, i) =>
-          this.layout.backslashEscapes && parser.row.kinds[i] === FieldKind.CsvEscaped
-            ? withoutBackslashes(parser.row, i)
-            : (parser.row.get(i) ?? ''),
-        );
-        const cleaned = names.map((name) =>
-          !recorded ? name.trim() : recorded.excel ? withoutExcelGuard(name) : name,
-        );
-        this.#name(this.#settings.columns ?? cleaned);
-        this.#unusedColumns = unusedColumns;
-        const doubt = recorded ? undefined : this.#doubtAbout(names);
-        if (doubt) this.#settings.onNotice?.(`${this.input.name}, line ${parser.line}: ${doubt}`);
-        this.needFields(Infinity);
-        this.#holdsRows = true;
-        return;
-      }
-    }
-  }
-
   needFields(count: number, skipped: number = 0): void {
-    const { format, recorded } = this.layout;
+    const [format, recorded] = [this.#parser.row.syntax, this.#input.layout];
     this.#isShaped = !this.#shaper.isIdle;
-    const blankIsNull = this.#settings.keepBlankRows && this.#ownNames?.length === 1;
+    const blankIsNull = this.#input.options.keepBlankRows && this.#ownNames?.length === 1;
     this.#skipsBlankRows = format === 'jsonl' || (!recorded && !blankIsNull && (format === 'csv' || count > 0));
     const checksWidth = count > 0 && this.#ownNames !== undefined;
-    const needsAll = format === 'csv' || this.#isShaped || checksWidth;
+    const needsAll = format === 'csv' || this.#isShaped || checksWidth || this.#mend !== undefined;
     this.#parser.fieldLimit = needsAll ? Infinity : count;
     this.#parser.skippedFields = needsAll ? 0 : skipped;
   }
@@ -121,7 +104,7 @@ export class TextFile implements RecordFile {
     try {
       if (this.#ownNames) this.#shaper.alignTo(names, this.#ownNames, firstFile);
     } catch (error) {
-      throw inFile(error, this.input, this.layout.hasHeader ? this.place : {});
+      throw inFile(error, this.#input, this.#input.hasHeader ? this.place : {});
     }
     if (!this.#shaper.isIdle) this.needFields(Infinity);
   }
@@ -134,7 +117,7 @@ export class TextFile implements RecordFile {
         if (this.#parser.feed(chunk)) return true;
       }
     } catch (error) {
-      throw inFile(error, this.input, { line: this.#parser.lastLine });
+      throw inFile(error, this.#input, { line: this.#parser.lastLine });
     }
     this.#parser.finish();
     return (this.#isAtEnd = true);
@@ -144,41 +127,67 @@ export class TextFile implements RecordFile {
     const parser = this.#parser;
     const { row } = parser;
     while (this.#parse()) {
-      if (this.#skipsBlankRows && isBlank(row, !this.#settings.keepBlankRows)) {
+      if (this.#skipsBlankRows && isBlank(row, !this.#input.options.keepBlankRows)) {
         this.blankRows++;
         continue;
       }
       this.fault = parser.fault;
       const width = this.#ownNames?.length;
       if (width !== undefined && row.length !== width && parser.fieldLimit > 0) this.fault ??= this.#fit(row, width);
-      if (this.#isNullRow && hasOnlyEmptyStart(row) && this.#isNullRow(this.#records)) row.kinds[0] = FieldKind.Null;
-      this.row = this.#isShaped && this.fault === undefined ? this.#shaper.shape(row) : row;
+      this.row = (this.#isShaped || this.#mend) && this.fault === undefined ? this.#shaped(row) : row;
       this.#records++;
       return true;
     }
     return false;
   }
 
-  close(): Promise<void> {
-    return this.#utf8.close();
+  #shaped(row: Row): Row {
+    return this.#shaper.shape(this.#mend?.(row, this.#records) ?? row);
+  }
+
+  /** Passes over the title, and takes the names from the next row. A file without rows has no names. */
+  async #readHeader(titleRows: number): Promise<void> {
+    const parser = this.#parser;
+    const { layout, options, name: path } = this.#input;
+    const notice = (message: string): void => options.onNotice?.(`${path}, line ${parser.line}: ${message}`);
+    while (await this.fill()) {
+      while (this.#parse()) {
+        if (!layout && isBlank(parser.row, true)) continue;
+        if (titleRows-- > 0) {
+          notice(
+            `skipped the title ${JSON.stringify(parser.text.slice(0, 60))}. To read it as the header, give \`skipLines: 0\`.`,
+          );
+          continue;
+        }
+        if (parser.fault) throw withDetails(parser.fault, { path, line: parser.line });
+        const fields = (this.#mend?.(parser.row, -1) ?? parser.row).fields();
+        const names = fields.slice(0, fields.length - this.#unusedColumns).map((name) => name ?? '');
+        this.#name(options.columns ?? (layout ? names : names.map((name) => name.trim())));
+        const doubt = layout ? undefined : this.#doubtAbout(names);
+        if (doubt) notice(doubt);
+        this.needFields(Infinity);
+        this.#holdsRows = true;
+        return;
+      }
+    }
   }
 
   #parse(): boolean {
     try {
       return this.#parser.next();
     } catch (error) {
-      throw inFile(error, this.input);
+      throw inFile(error, this.#input);
     }
   }
 
   #doubtAbout(header: readonly string[]): string | undefined {
-    if (this.#settings.header === undefined && header.some((name) => /^-?[\d.]+$/.test(name))) {
-      return 'this is read as the header, though it holds a number. If it is a record, give --no-header.';
+    if (this.#input.options.header === undefined && header.some((name) => /^-?[\d.]+$/.test(name))) {
+      return 'this is read as the header, though it holds a number. If it is a record, give `header: false`.';
     }
     const isSpaced = header.length > 1 && header.every((name, index) => name.startsWith(' ') === index > 0);
     if (!isSpaced) return undefined;
-    const spaced = JSON.stringify(`${this.delimiter} `);
-    return `a space follows each delimiter, and the values keep theirs. To drop it, give --delimiter ${spaced}.`;
+    const spaced = mention('delimiter', `${this.row.delimiter} `);
+    return `a space follows each delimiter, and the values keep theirs. To drop it, give ${spaced}.`;
   }
 
   #name(names: readonly string[] | undefined): void {
@@ -192,27 +201,22 @@ export class TextFile implements RecordFile {
     if (used === width) return void (row.length = width);
     if (used > width && used <= width + this.#unusedColumns) {
       return new PartfileError('INVALID_RECORD', `field ${used} has a value, but its column has no name`, {
-        remedy: 'Name it in the header, or name all the columns with --columns and --skip-lines 1.',
+        remedy: 'Name it in the header, or name all the columns with `columns` and `skipLines: 1`.',
       });
     }
-    const source = this.layout.hasHeader ? 'the header has' : 'the columns given are';
+    const source = this.#input.hasHeader ? 'the header has' : 'the columns given are';
     const reason = `the row has ${row.length} ${row.length === 1 ? 'field' : 'fields'}, but ${source} ${width}`;
     const remedy =
       this.#records === 0
-        ? 'Check --delimiter. If lines stand above the header, give --skip-lines N.'
-        : used > width && this.format === 'csv'
+        ? 'Check `delimiter`. If lines stand above the header, give `skipLines: N`.'
+        : used > width && row.syntax === 'csv'
           ? 'Quote a value that holds the delimiter.'
           : 'Mend the row.';
     return new PartfileError('INVALID_RECORD', reason, { remedy });
   }
 }
 
-/** Whether a row is `""` and then only nulls. */
-function hasOnlyEmptyStart({ starts, ends, kinds, length }: Row): boolean {
-  return starts[0] === ends[0] && kinds.subarray(1, length).every((kind) => kind === FieldKind.Null);
-}
-
-/** Whether a row has only white space; with `orDelimiters`, whether each of its fields has only that. */
+/** Whether a row has only white space. With `orDelimiters`, it may have delimiters too. */
 function isBlank(row: Row, orDelimiters: boolean): boolean {
   const { bytes, start, end } = row;
   const { delimiter } = row;

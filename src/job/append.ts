@@ -2,6 +2,8 @@ import { codecForPath, codecNames, resolveCodec } from '../codec/registry.js';
 import { openAppendedFile } from '../commit/single-file/append-file.js';
 import { abortedBy, PartfileError } from '../base/errors.js';
 import type { FileOutputFormat } from '../kit/file-output-format.js';
+import { mention } from '../base/option-names.js';
+import { outerCodecOf, traitsOf } from '../kit/declarations.js';
 import { checkSingleFileFormat, SingleFileWriter } from '../kit/stream-writer.js';
 import { resolveLocation, type Location } from '../fs/location.js';
 import { checkOptionNames } from '../base/options.js';
@@ -9,7 +11,7 @@ import { warnOnce, type WarningOptions } from '../base/warnings.js';
 import { checkPair } from '../record/pair.js';
 import { inspectExisting } from './existing-file.js';
 import type { LocationOptions } from './job-options.js';
-import { RecordReader, type RecordSource } from './record-source.js';
+import { RecordFeed, type RecordSource } from './record-source.js';
 
 /** The options of {@link appendToFile}. */
 export interface AppendOptions extends LocationOptions, WarningOptions {
@@ -43,7 +45,7 @@ export async function appendToFile<K, V>(
   format: FileOutputFormat<K, V>,
   options: AppendOptions = {},
 ): Promise<AppendResult> {
-  const source = new RecordReader(pairs, options.signal);
+  const source = new RecordFeed(pairs, options.signal);
   try {
     return await appendWith(file, format, options, (writer) =>
       source.forEach((pair) => writer.write(checkPair(pair)[0], pair[1])),
@@ -61,31 +63,30 @@ export async function appendWith<K, V>(
   fill: (writer: SingleFileWriter<K, V>) => Promise<void>,
 ): Promise<AppendResult> {
   checkOptionNames(options, ['fileSystem', 'sync', 'signal', 'onWarning']);
-  checkSingleFileFormat(format);
+  checkSingleFileFormat(format, options);
+  const { appendable } = traitsOf(format);
   const { signal } = options;
   const location = await resolveLocation(file, options.fileSystem);
   checkCodec(format, location);
   const { sink, existingBytes } = await openAppendedFile(location, { sync: options.sync !== false, signal });
   let writer: SingleFileWriter<K, V> | undefined;
   try {
-    if (existingBytes > 0 && format.appendable === false) {
+    if (existingBytes > 0 && appendable === false) {
       throw new PartfileError('UNSUPPORTED', 'the format declares that its files cannot be added to', {
         path: location.display,
         remedy: 'Add files to a directory with the mode append.',
       });
     }
     const existing = existingBytes > 0 ? await inspectExisting(location, existingBytes, format) : undefined;
-    await fill(
-      (writer = new SingleFileWriter(
-        sink,
-        format,
-        warnOnce(options),
-        existing && { ...existing, isAppendable: format.appendable },
-      )),
-    );
+    // A file is made only for a record, as an empty snappy or lz4 stream would hide from Hadoop all that follows it.
+    const setup = {
+      warn: warnOnce(options),
+      existing: existing && { ...existing, isAppendable: appendable },
+      keepsEmpty: false,
+    };
+    await fill((writer = new SingleFileWriter(sink, format, setup)));
     if (signal?.aborted) throw abortedBy(signal);
-    // An empty snappy or lz4 stream would hide from Hadoop all that is added after it.
-    if (writer.records > 0) await writer.close();
+    await writer.close();
     return { records: writer.records, replaced: writer.replaced };
   } finally {
     await (writer ?? sink).abort();
@@ -93,10 +94,11 @@ export async function appendWith<K, V>(
 }
 
 function checkCodec<K, V>(format: FileOutputFormat<K, V>, { path, display }: Location): void {
-  const { codec } = format.formatSettings;
-  if (format.layout.keyClass !== undefined || !(codec.appendable || codec.name === 'none')) {
+  const codec = outerCodecOf(format);
+  const { codecInside, appendable } = traitsOf(format);
+  if (codecInside ? !appendable : !(codec.appendable || codec.name === 'none')) {
     const safe = codecNames.filter((name) => resolveCodec(name).appendable);
-    const what = format.layout.keyClass === undefined ? `a file compressed with ${codec.name}` : 'a SequenceFile';
+    const what = codecInside ? 'a file of this format' : `a file compressed with ${codec.name}`;
     throw new PartfileError('UNSUPPORTED', `readers would miss records that are added to ${what}`, {
       path: display,
       remedy: `Add files to a directory with the mode append, or append to text in one of: ${safe.join(', ')}.`,
@@ -109,7 +111,8 @@ function checkCodec<K, V>(format: FileOutputFormat<K, V>, { path, display }: Loc
     `Hadoop would read a file of this name as ${named.name}, not ${codec.name}`,
     {
       path: display,
-      remedy: codec.extension === '' ? `Give --codec ${named.name}.` : `End the name with "${codec.extension}".`,
+      remedy:
+        codec.extension === '' ? `Give ${mention('codec', named.name)}.` : `End the name with "${codec.extension}".`,
     },
   );
 }

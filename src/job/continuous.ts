@@ -4,7 +4,7 @@ import { openCommitter } from '../commit/staging/open-committer.js';
 import type { JobCommitter } from '../commit/committer.js';
 import { abortedBy, PartfileError, toPartfileError, withDetails } from '../base/errors.js';
 import type { FileOutputFormat } from '../kit/file-output-format.js';
-import { checkFormat } from '../kit/open-file.js';
+import { checkFormatFor } from '../kit/declarations.js';
 import { resolveLocation, type Location } from '../fs/location.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
 import { warnOnce } from '../base/warnings.js';
@@ -22,6 +22,7 @@ import { blindSetting, surveyed, type JobSetting } from './job-setting.js';
 import { RunningJob } from './job.js';
 import { rejectedDirectoryFor } from './rejected.js';
 import type { JobReport } from './report.js';
+import { finishJob } from './runner.js';
 import type { Task } from './task.js';
 
 /** The options of {@link openContinuous}. Without a `commit...` limit, batches end only on demand. */
@@ -89,7 +90,7 @@ export async function openContinuous<K, V>(
   options: ContinuousOptions = {},
 ): Promise<ContinuousWriter<K, V>> {
   checkOptionNames(options, [...RESOURCE_OPTION_NAMES, 'fileSystem', ...OWN_OPTION_NAMES]);
-  checkFormat(format);
+  checkFormatFor(format, options);
   checkResourceOptions(options);
   for (const name of ['commitEvery', 'commitRecords', 'commitBytes'] as const) checkCount(name, options[name]);
   checkCount('task', options.task, 0);
@@ -312,10 +313,9 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
     const { stream, onCommit } = this.#options;
     try {
       this.#latch.check();
-      const receipt = await task.commit();
       // Expecting our own last position fences off a second writer of the same stream.
       const fence = stream === undefined ? undefined : { stream, expectedPosition: this.position ?? null };
-      const report = await job.commit([receipt], position, fence);
+      const report = await finishJob(job, [task], () => job.commit(undefined, position, fence));
       this.position = position;
       await onCommit?.(report, position);
       return report;

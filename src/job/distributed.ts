@@ -1,9 +1,9 @@
-import { joinCommitter, openCommitter } from '../commit/staging/open-committer.js';
+import { joinCommitter, openCommitter, openDirectAttempt } from '../commit/staging/open-committer.js';
 import type { SaveMode, TaskReceipt } from '../commit/committer.js';
 import { abortedBy, hasCode, PartfileError } from '../base/errors.js';
 import type { FileOutputFormat } from '../kit/file-output-format.js';
-import { checkFormat } from '../kit/open-file.js';
-import { resolveLocation } from '../fs/location.js';
+import { checkFormatFor } from '../kit/declarations.js';
+import { resolveLocation, type Location } from '../fs/location.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
 import { warnOnce, type WarningOptions } from '../base/warnings.js';
 import { checkResourceOptions, COMMIT_OPTION_NAMES, DEFAULT_MAX_OPEN_FILES } from './job-options.js';
@@ -57,7 +57,7 @@ export async function openTask<K, V>(
   options: TaskOptions,
 ): Promise<Task<K, V>> {
   checkOptionNames(options, [...RESOURCE_OPTION_NAMES, 'fileSystem', 'job', 'task', 'inputFile']);
-  checkFormat(format);
+  checkFormatFor(format, options);
   checkResourceOptions(options);
   checkCount('task', options.task ?? NaN, 0);
   const { job, task, inputFile, maxOpenFiles = DEFAULT_MAX_OPEN_FILES } = options;
@@ -81,11 +81,26 @@ export async function openTask<K, V>(
   );
 }
 
+/** Starts a task that writes straight into a directory which another program commits, as Hadoop Streaming does. */
+export async function openDirectTask<K, V>(
+  location: Location,
+  format: FileOutputFormat<K, V>,
+  options: Omit<TaskOptions, 'fileSystem'> & { sync?: boolean },
+): Promise<Task<K, V>> {
+  checkFormatFor(format, options);
+  const { job, task, inputFile, sync = true, maxOpenFiles = DEFAULT_MAX_OPEN_FILES } = options;
+  const warn = warnOnce(options);
+  const setting = blindSetting(location, warn, await rejectedDirectoryFor(location, options, warn));
+  const committer = openDirectAttempt(location, task, { sync, maxOpenFiles });
+  const context = { job, task, startedAt: new Date(), inputFile };
+  return openLoneAttempt(format, { context, committer, uniqueSuffix: undefined, mode: 'error' }, setting, options);
+}
+
 /**
  * An attempt that has its process's resources to itself, and releases them when it ends. Nothing tells it whether the
  * job will choose it, so it publishes the records that it has set aside when it is committed itself.
  */
-export function openLoneAttempt<K, V>(
+function openLoneAttempt<K, V>(
   format: FileOutputFormat<K, V>,
   place: Omit<AttemptSetup, 'resources' | 'rejected'> & { mode: SaveMode },
   setting: JobSetting,
@@ -142,10 +157,7 @@ function checkComplete(receipts: readonly TaskReceipt[], tasks: number | undefin
   if (!(receipts instanceof Array)) throw refuse('the receipts are not an array', "Give each task's receipt.");
   if (tasks === undefined) {
     if (receipts.length > 0) return;
-    throw refuse(
-      'there is no receipt',
-      'Check that the tasks ran. To commit an empty output, set tasks (--tasks) to 0.',
-    );
+    throw refuse('there is no receipt', 'Check that the tasks ran. To commit an empty output, give `tasks: 0`.');
   }
   const given = new Set(receipts.map((receipt) => receipt?.task));
   for (let task = 0; task < tasks; task++) {

@@ -1,5 +1,4 @@
 // What must be known about a file before records are added to it.
-import { open } from 'node:fs/promises';
 import { ByteBuffer } from '../bytes/byte-buffer.js';
 import type { Charset } from '../charset/charset.js';
 import { isPlainlyUtf8, markOf } from '../charset/evidence.js';
@@ -9,7 +8,9 @@ import { endsWithTerminator } from '../codec/hadoop-blocks.js';
 import { detectCodec } from '../codec/registry.js';
 import { PartfileError, toPartfileError, withDetails } from '../base/errors.js';
 import type { FileOutputFormat } from '../kit/file-output-format.js';
-import { LocalFileSystem } from '../fs/local.js';
+import { mention } from '../base/option-names.js';
+import { readRange } from '../fs/ranges.js';
+import { outerCodecOf, recordedLayoutOf, traitsOf } from '../kit/declarations.js';
 import type { Location } from '../fs/location.js';
 import type { ExistingFile } from '../file/file-settings.js';
 
@@ -27,13 +28,13 @@ export async function inspectExisting<K, V>(
   size: number,
   format: FileOutputFormat<K, V>,
 ): Promise<ExistingFile | undefined> {
-  const { charset, codec } = format.formatSettings;
+  const { charset } = format.formatSettings;
   try {
-    const { head, tail } = await contentEnds(file, size, codec);
+    const { head, tail } = await contentEnds(file, size, outerCodecOf(format));
     if (head.length === 0) return undefined;
-    const { lineEnding } = format.layout;
+    const { lineEnding } = recordedLayoutOf(format);
     // A custom format may be binary, so only its codec is checked.
-    if (typeof lineEnding !== 'string') return { text: leniently(head, charset) };
+    if (typeof lineEnding !== 'string' || traitsOf(format).binary) return { text: leniently(head, charset) };
     const text = decodeHead(head, charset);
     const endsIn = (ending: string): boolean => tail.toString('hex').endsWith(encode(ending, charset).toString('hex'));
     const isEnded = endsIn(lineEnding) || (lineEnding === '\r\n' && endsIn('\n'));
@@ -44,33 +45,19 @@ export async function inspectExisting<K, V>(
 }
 
 /** A compressed file is read whole, as whatever is added after a damaged stream is lost with it. */
-async function contentEnds({ fs, path }: Location, size: number, codec: Codec): Promise<Ends> {
-  const stored = fs instanceof LocalFileSystem ? await localEnds(path, size) : await endsOf(fs.read(path));
+async function contentEnds(file: Location, size: number, codec: Codec): Promise<Ends> {
+  const { fs, path } = file;
+  const { head } = await endsOf(readRange(file, 0, HEAD_SIZE));
+  const stored = { head, tail: (await endsOf(readRange(file, Math.max(0, size - TAIL_SIZE)))).tail };
   const found = detectCodec(path, stored.head, [codec]);
   if (found.name !== codec.name) {
-    throw misfit(`the file's codec is ${found.name}, not ${codec.name}`, `Give --codec ${found.name}.`);
+    throw misfit(`the file's codec is ${found.name}, not ${codec.name}`, `Give ${mention('codec', found.name)}.`);
   }
   if (codec.name === 'none') return stored;
   if (await endsWithTerminator(codec, stored.tail, () => fs.read(path))) {
     throw misfit('the file ends with an empty block, where Hadoop stops reading', 'Write a new file instead.');
   }
   return endsOf(codec.decode(fs.read(path)));
-}
-
-async function localEnds(path: string, size: number): Promise<Ends> {
-  const handle = await open(path, 'r');
-  const read = async (position: number, length: number): Promise<Buffer> => {
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(length), 0, length, position);
-    return buffer.subarray(0, bytesRead);
-  };
-  try {
-    return {
-      head: await read(0, Math.min(size, HEAD_SIZE)),
-      tail: await read(Math.max(0, size - TAIL_SIZE), TAIL_SIZE),
-    };
-  } finally {
-    await handle.close();
-  }
 }
 
 async function endsOf(chunks: AsyncIterable<Uint8Array>): Promise<Ends> {
@@ -86,11 +73,11 @@ function decodeHead(head: Buffer, charset: Charset): string {
   const mark = markOf(head);
   const isOwnMark = mark === undefined || (isUnicode(charset) && mark[0].equals(encode('\ufeff', charset)));
   const shown = !isOwnMark ? mark[1] : !isUnicode(charset) && isLikelierUtf8(head, charset) ? 'UTF-8' : undefined;
-  if (shown) throw misfit(`the file is in ${shown}, not ${charset.name}`, `Give --charset ${shown}.`);
+  if (shown) throw misfit(`the file is in ${shown}, not ${charset.name}`, `Give ${mention('charset', shown)}.`);
   try {
     return textOf(head, charset);
   } catch {
-    throw misfit(`the file is not in ${charset.name}`, 'Give the charset that it is in with --charset.');
+    throw misfit(`the file is not in ${charset.name}`, 'Give the charset that it is in with `charset`.');
   }
 }
 

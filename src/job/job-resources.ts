@@ -41,7 +41,7 @@ export class JobResources {
         'TOO_MANY_FILES',
         `"${path}" would be file ${maxFiles + 1}, and the limit is ${maxFiles}`,
         {
-          remedy: 'Route by a field with fewer distinct values, or raise maxFiles (--max-files).',
+          remedy: 'Route by a field with fewer distinct values, or raise `maxFiles`.',
         },
       );
     }

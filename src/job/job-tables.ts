@@ -3,7 +3,7 @@ import type { Survey, TableRecord } from '../commit/manifest/tables.js';
 import type { FileLayout, FileName } from '../record/file-facts.js';
 import { nameOf } from '../fs/paths.js';
 import { strictTableOf, tableNameOf } from '../path/series.js';
-import type { Table } from '../writer/record-writer.js';
+import type { Table } from '../file/record-output.js';
 
 /** The tables that the tasks of one job write within a process. */
 export class JobTables {

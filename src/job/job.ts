@@ -3,7 +3,7 @@ import { openPreview } from '../commit/staging/preview.js';
 import type { CommitOptions, JobCommitter, CommitterOptions, TaskReceipt } from '../commit/committer.js';
 import { abortedBy, PartfileError } from '../base/errors.js';
 import type { FileOutputFormat } from '../kit/file-output-format.js';
-import { checkFormat } from '../kit/open-file.js';
+import { checkFormat, checkFormatFor } from '../kit/declarations.js';
 import { resolveLocation, type Location } from '../fs/location.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
 import { warnOnce, type Warn } from '../base/warnings.js';
@@ -76,7 +76,7 @@ export async function openSingleFormatJob<K, V>(
   options: JobOptions,
 ): Promise<Job<K, V>> {
   checkFormat(format);
-  if (format.layout.format !== 'null') return openJob(directory, format, options);
+  if (!format.discards) return openJob(directory, format, options);
   const { location, committerOptions, warn } = await checkJob(directory, format, options);
   return new RunningJob(new DryRunCommitter(committerOptions), blindSetting(location, warn), format, options);
 }
@@ -87,7 +87,7 @@ async function checkJob<K, V>(
   options: JobOptions,
 ): Promise<{ location: Location; committerOptions: CommitterOptions; warn: Warn }> {
   checkOptionNames(options, JOB_OPTION_NAMES);
-  checkFormat(format);
+  checkFormatFor(format, options);
   checkResourceOptions(options);
   const committerOptions = committerOptionsFor(options);
   if (options.signal?.aborted) throw abortedBy(options.signal);

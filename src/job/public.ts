@@ -6,6 +6,4 @@ export { save, saveNamed, type NamedRecord, type SaveOptions } from './save.js';
 export type { NamedOutput, Task } from './task.js';
 export { openContinuous, type ContinuousOptions, type ContinuousWriter } from './continuous.js';
 export { abortJob, commitJob, openTask, setupJob, type TaskOptions } from './distributed.js';
-export { readManifest, recover, verify } from '../tools/maintenance.js';
 export { appendToFile, type AppendOptions, type AppendResult } from './append.js';
-export { dropPartition, type DropOptions, type DropResult } from '../tools/drop.js';

@@ -5,14 +5,8 @@ export type RecordSource<R> = Iterable<R> | AsyncIterable<R>;
 
 /** The errors that concern the record at hand, and so get its number. */
 const RECORD_CODES: ReadonlySet<string> = new Set([
-  ...[
-    'INVALID_RECORD',
-    'UNMAPPABLE_CHARACTER',
-    'INVALID_PATH',
-    'AMBIGUOUS_INPUT',
-    'TOO_MANY_FILES',
-    'USER_CODE_FAILED',
-  ],
+  ...(['INVALID_RECORD', 'UNMAPPABLE_CHARACTER', 'INVALID_PATH'] as const),
+  ...(['AMBIGUOUS_INPUT', 'TOO_MANY_FILES', 'USER_CODE_FAILED'] as const),
 ]);
 
 interface NodeStream {
@@ -25,7 +19,7 @@ function isNodeStream(source: object): source is NodeStream {
 }
 
 /** Feeds a user's source to a writer, with backpressure, cancellation and record numbers. */
-export class RecordReader<R> {
+export class RecordFeed<R> {
   readonly #source: RecordSource<R>;
   readonly #signal: AbortSignal | undefined;
   #count: number = 0;
@@ -96,7 +90,7 @@ export class RecordReader<R> {
     try {
       return write(record);
     } catch (error) {
-      const known = toPartfileError(error, 'USER_CODE_FAILED', 'the partitioner failed');
+      const known = toPartfileError(error, 'USER_CODE_FAILED', 'the record could not be read');
       throw RECORD_CODES.has(known.code) ? withDetails(known, { record: this.#count }) : known;
     }
   }

@@ -1,21 +1,21 @@
-// The tables of a directory whose state lists none, from one file of each: version 1 or another program wrote them.
+// If version 1 or another program wrote a directory, its state lists no tables. They are then found from one file of each.
 import { isUtf8 } from 'node:buffer';
 import type { Charset } from '../charset/charset.js';
 import { isPlainlyUtf8 } from '../charset/evidence.js';
 import { Catalog, pathFrom } from '../commit/manifest/catalog.js';
 import { isHidden } from '../commit/reserved-paths.js';
+import type { OutputFile } from '../commit/committer.js';
 import { Output } from '../commit/output.js';
 import { NOT_UTF_8 } from '../commit/manifest/table-warnings.js';
 import { belongsToTable, MOST_TABLES, tableRecordOf, type TableRecord } from '../commit/manifest/tables.js';
 import { hasCode, unlessFailing, type ErrorCode } from '../base/errors.js';
 import type { Location } from '../fs/location.js';
-import { foreignTableNameOf, tableNameOf } from '../path/series.js';
-import { isSequence, openContent } from '../input/content.js';
-import type { InputFile } from '../tools/find/find-inputs.js';
-import { openRecords } from '../tools/open-input.js';
-import type { ReadSettings } from '../input/input-options.js';
-import { formatByName, typeExtensionOf } from '../tools/text-layout.js';
-import { childOf, inReadingOrder } from '../tools/find/walk.js';
+import { foreignTableNameOf, inReadingOrder, tableNameOf } from '../path/series.js';
+import { builtInFormats } from '../formats/public.js';
+import { childOf } from '../fs/places.js';
+import type { InputFile } from '../input/input-file.js';
+import { typeExtensionOf } from '../input/open-content.js';
+import { closeRecords, formatByName, openInput, openRecords } from '../kit/open-input.js';
 
 const SAMPLE_SIZE = 64 << 10;
 const BINARY_FORMATS: readonly string[] = ['parquet', 'orc', 'avro'];
@@ -32,7 +32,7 @@ export async function sampleTables(directory: Location, charset: Charset | undef
   const entries = snapshot?.state
     ? [...snapshot.entries.values()]
     : inReadingOrder((await output.walk(isHidden)).map((path) => ({ path, inherited: true as const })));
-  const samples = new Map<string, InputFile>();
+  const samples = new Map<string, Sample>();
   for (const entry of entries) {
     const recorded = 'inherited' in entry ? undefined : entry;
     const name = recorded ? belongsToTable(recorded) && tableNameOf(recorded) : foreignTableNameOf(entry.path);
@@ -62,39 +62,39 @@ export async function sampleTables(directory: Location, charset: Charset | undef
   return tables;
 }
 
+type Sample = InputFile & { readonly recorded?: OutputFile };
 type Description = Omit<TableRecord, 'name' | 'path'>;
 
 async function headerOf(
   input: InputFile,
-  settings: ReadSettings,
+  charset: Charset | undefined,
 ): Promise<{ names: readonly string[] | undefined; delimiter?: string } | undefined> {
   try {
-    const file = await openRecords(input, settings);
-    await file.close();
-    return file.format === 'sequence' ? undefined : { names: file.names, delimiter: file.delimiter };
+    const file = await openRecords(input, { formats: builtInFormats, charset });
+    await closeRecords(file);
+    return file.format.binary ? undefined : { names: file.reader.names, delimiter: file.reader.row.delimiter };
   } catch (error) {
     if (hasCode(error, ...UNREADABLE)) return undefined;
     throw error;
   }
 }
 
-async function recordedTable(input: InputFile): Promise<Description> {
+async function recordedTable(input: Sample): Promise<Description> {
   const table = tableRecordOf(input.recorded!);
   const lacksColumns = table.columns === undefined && table.settings.header === 'present';
-  return lacksColumns ? { ...table, columns: (await headerOf(input, {}))?.names } : table;
+  return lacksColumns ? { ...table, columns: (await headerOf(input, undefined))?.names } : table;
 }
 
 async function foreignTable(input: InputFile, ownCharset: Charset | undefined): Promise<Description> {
-  const extension = typeExtensionOf(input.name);
+  const extension = typeExtensionOf(input.name).slice(1);
   if (BINARY_FORMATS.includes(extension)) return { settings: { format: extension } };
-  const { bytes } = await openContent(input, {});
-  const head = await bytes.peek(SAMPLE_SIZE).finally(() => bytes.close());
-  if (isSequence(head)) return { settings: { format: 'sequence' } };
+  const { content, format: found } = await openInput(input, { formats: builtInFormats });
+  const head = await content.bytes.peek(SAMPLE_SIZE).finally(() => content.close());
+  if (found.binary) return { settings: { format: found.name } };
   const lines = head.subarray(0, head.lastIndexOf(0x0a) + 1);
   const charset = !isUtf8(lines) ? NOT_UTF_8 : isPlainlyUtf8(lines) ? 'UTF-8' : undefined;
-  const format = formatByName(input.name);
-  const header =
-    format === 'csv' ? await headerOf(input, { charset: charset === NOT_UTF_8 ? ownCharset : undefined }) : undefined;
+  const format = formatByName(input.name, builtInFormats)?.name;
+  const header = format === 'csv' ? await headerOf(input, charset === NOT_UTF_8 ? ownCharset : undefined) : undefined;
   const delimiter = (header?.names?.length ?? 0) > 1 ? JSON.stringify(header!.delimiter) : undefined;
   return { settings: { format, charset, delimiter }, columns: header?.names, isGuessed: true };
 }

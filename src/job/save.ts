@@ -1,15 +1,16 @@
 import { PartfileError } from '../base/errors.js';
+import { checkOptionNames } from '../base/options.js';
+import { suggestName } from '../base/suggest.js';
+import { checkFormat, checkFormatFor } from '../kit/declarations.js';
 import type { FileOutputFormat } from '../kit/file-output-format.js';
 import { NullOutputFormat } from '../kit/null-output-format.js';
-import { checkFormat } from '../kit/open-file.js';
-import { checkChoice, checkCount, checkOptionNames } from '../base/options.js';
-import { hadoopHashPartitioner, sparkHashPartitioner, type Partitioner } from '../path/partitioner.js';
-import { suggestName } from '../base/suggest.js';
+import type { Partitioner } from '../path/partitioner.js';
 import { checkPair } from '../record/pair.js';
-import { RecordReader, type RecordSource } from './record-source.js';
 import { JOB_OPTION_NAMES, type JobOptions } from './job-options.js';
 import { openJob, openSingleFormatJob, type Job } from './job.js';
+import { RecordFeed, type RecordSource } from './record-source.js';
 import type { JobReport } from './report.js';
+import { runJob, taskChooser } from './runner.js';
 import { checkOutputName, type NamedOutput, type Task } from './task.js';
 
 /** The options of {@link save}. */
@@ -51,7 +52,7 @@ export async function save<K, V>(
 ): Promise<JobReport> {
   checkFormat(format);
   const open = (jobOptions: JobOptions): Promise<Job<K, V>> => openSingleFormatJob(directory, format, jobOptions);
-  return runTasks(pairs, open, options, (tasks, taskOf) => (pair) => {
+  return saveRecords(pairs, open, options, (tasks, taskOf) => (pair) => {
     const key = checkPair(pair)[0];
     return tasks[taskOf(key, pair[1])].write(key, pair[1]);
   });
@@ -75,11 +76,11 @@ export async function saveNamed<Formats extends Record<string, FileOutputFormat>
   const names = Object.keys(formats);
   for (const name of names) {
     checkOutputName(name);
-    checkFormat(formats[name]);
+    checkFormatFor(formats[name], options);
   }
   const open = (jobOptions: JobOptions): Promise<Job<unknown, unknown>> =>
     openJob(directory, new NullOutputFormat(), jobOptions);
-  return runTasks(records, open, options, (tasks, taskOf) => {
+  return saveRecords(records, open, options, (tasks, taskOf) => {
     const outputs = new Map(names.map((name) => [name, tasks.map((task) => task.output(name, formats[name]))]));
     return (record) => {
       const isTriple = Array.isArray(record) && record.length === 3;
@@ -95,7 +96,7 @@ type Dispatch<R, K, V> = (
   taskOf: (key: K, value: V) => number,
 ) => (record: R) => void | Promise<void>;
 
-async function runTasks<R, K, V>(
+async function saveRecords<R, K, V>(
   records: RecordSource<R>,
   open: (options: JobOptions) => Promise<Job<K, V>>,
   options: SaveOptions<K, V>,
@@ -104,51 +105,15 @@ async function runTasks<R, K, V>(
   checkOptionNames(options, SAVE_OPTION_NAMES);
   const { tasks: taskCount = 1, partitioner, inputFile, ...jobOptions } = options;
   const taskOf = taskChooser(taskCount, partitioner);
-  const source = new RecordReader(records, options.signal);
-  let job: Job<K, V> | undefined;
+  const feed = new RecordFeed(records, options.signal);
   try {
-    job = await open(jobOptions);
-    if (job.skipped) return await job.commit();
-    const tasks = Array.from({ length: taskCount }, (_, number) => job!.openTask(number, { inputFile }));
-    await source.forEach(dispatch(tasks, taskOf));
-    await commitTasks(tasks);
-    return await job.commit();
-  } catch (error) {
-    await job?.abort();
-    throw error;
-  } finally {
-    source.release();
-  }
-}
-
-const CONCURRENT_TASK_COMMITS = 8;
-
-/** Commits tasks a few at a time, and reports the first failure. */
-export async function commitTasks(tasks: readonly { commit(): Promise<unknown> }[]): Promise<void> {
-  const queue = tasks.values();
-  const commitSome = async (): Promise<void> => {
-    for (const task of queue) await task.commit();
-  };
-  await Promise.all(Array.from({ length: CONCURRENT_TASK_COMMITS }, commitSome));
-}
-
-/** The function from a record to its task's number, which is checked. */
-export function taskChooser<K, V>(
-  tasks: number,
-  partitioner: SaveOptions<K, V>['partitioner'] = 'hadoop',
-): (key: K, value: V) => number {
-  checkCount('tasks', tasks);
-  if (typeof partitioner !== 'function') checkChoice('partitioner', partitioner, ['hadoop', 'spark']);
-  if (tasks === 1) return () => 0;
-  const builtIn = partitioner === 'spark' ? sparkHashPartitioner : hadoopHashPartitioner;
-  const choose = typeof partitioner === 'function' ? partitioner : builtIn;
-  return (key, value) => {
-    const task = choose(key, value, tasks);
-    if (Number.isInteger(task) && task >= 0 && task < tasks) return task;
-    throw new PartfileError('USER_CODE_FAILED', `the partitioner returned ${String(task)}`, {
-      remedy: `Return a whole number from 0 to ${tasks - 1}.`,
+    return await runJob(await open(jobOptions), (openTask) => {
+      const tasks = Array.from({ length: taskCount }, (_, number) => openTask(number, inputFile));
+      return feed.forEach(dispatch(tasks, taskOf));
     });
-  };
+  } finally {
+    feed.release();
+  }
 }
 
 function unknownOutput(name: string, names: readonly string[]): PartfileError {

@@ -1,15 +1,15 @@
-import type { ByteSink } from '../bytes/sink.js';
-import { REJECTED } from '../commit/reserved-paths.js';
-import type { AttemptCommitter, JobCommitter, TaskReceipt } from '../commit/committer.js';
 import { PartfileError, toPartfileError } from '../base/errors.js';
+import type { ByteSink } from '../bytes/sink.js';
+import type { AttemptCommitter, JobCommitter, TaskReceipt } from '../commit/committer.js';
+import { REJECTED } from '../commit/reserved-paths.js';
+import { FailureLatch } from '../file/failure-latch.js';
+import { TextOutputFormat } from '../formats/text/public.js';
+import { checkFormat, recordedLayoutOf } from '../kit/declarations.js';
 import type { FileOutputFormat } from '../kit/file-output-format.js';
 import type { TaskContext } from '../kit/format-options.js';
-import { checkFormat } from '../kit/open-file.js';
-import { storedLayouts } from '../kit/stored-layout.js';
 import { atRecord } from '../kit/stream-writer.js';
-import { TaskWriter, type TaskServices } from '../kit/task-writer.js';
-import { TextOutputFormat } from '../formats/text/text-output-format.js';
-import { FailureLatch } from '../file/failure-latch.js';
+import type { TaskServices } from '../kit/task-files.js';
+import { openOutputWriter, type OutputWriter } from '../kit/task-writer.js';
 import type { RecordWriter } from '../writer/record-writer.js';
 import type { JobResources } from './job-resources.js';
 import type { CountedReceipt } from './report.js';
@@ -28,7 +28,7 @@ export interface Task<K, V> extends RecordWriter<K, V> {
    * A further output in a format of its own, whose files are called `<name>-r-00000`. A name has only letters and digits.
    */
   output<OK, OV>(name: string, format: FileOutputFormat<OK, OV>): NamedOutput<OK, OV>;
-  /** Diverts a bad record: `details` become one line of JSON in the directory `rejected`, or under `_rejected/`, and the report counts it. */
+  /** Diverts a bad record, which the report counts. `details` become a line of JSON in `rejected`, or under `_rejected/`. */
   reject(details: Readonly<Record<string, string | number | null | undefined>>): void | Promise<void>;
   /** Completes the attempt's files, and returns the receipt by which the job publishes them. */
   commit(): Promise<TaskReceipt>;
@@ -46,27 +46,21 @@ export interface AttemptSetup {
   uniqueSuffix: string | undefined;
   /** The committer for rejected records, if they go to a directory of their own. */
   rejected: JobCommitter | undefined;
-  /** Called once, with the receipt if the attempt has finished, and without one if it was given up. */
+  /** This is called once: with the receipt if the attempt has finished, and without one if it was given up. */
   onEnd?(receipt: CountedReceipt | undefined): void | Promise<void>;
 }
 
 const OUTPUT_NAME = /^[A-Za-z0-9]+$/;
 
-/** Numbers the records of one output, and counts those it accepts. */
+/** Numbers the records of one output for its errors, and counts them for the job's progress. */
 class CountedOutput<K, V> implements NamedOutput<K, V> {
-  records: number = 0;
   readonly format: object;
-  readonly writer: TaskWriter<K, V> | undefined;
+  readonly writer: OutputWriter<K, V>;
   readonly #attempt: Attempt<unknown, unknown>;
   readonly #resources: JobResources;
-  #refused: number = 0;
+  #offered: number = 0;
 
-  constructor(
-    format: object,
-    writer: TaskWriter<K, V> | undefined,
-    attempt: Attempt<unknown, unknown>,
-    resources: JobResources,
-  ) {
+  constructor(format: object, writer: OutputWriter<K, V>, attempt: Attempt<unknown, unknown>, resources: JobResources) {
     this.format = format;
     this.writer = writer;
     this.#attempt = attempt;
@@ -75,21 +69,19 @@ class CountedOutput<K, V> implements NamedOutput<K, V> {
 
   write(key: K, value: V): void | Promise<void> {
     this.#attempt.checkOpen();
+    this.#offered++;
     try {
-      const waiting = this.writer?.write(key, value);
-      this.records++;
+      const waiting = this.writer.write(key, value);
       this.#resources.records++;
-      return waiting && this.#uncountIfRefused(waiting, this.records + this.#refused);
+      return waiting && this.#uncountIfRefused(waiting, this.#offered);
     } catch (error) {
-      throw atRecord(error, this.records + ++this.#refused, this.#attempt.latch);
+      throw atRecord(error, this.#offered, this.#attempt.latch);
     }
   }
 
   #uncountIfRefused(waiting: Promise<void>, record: number): Promise<void> {
     return waiting.catch((error: unknown) => {
-      this.records--;
       this.#resources.records--;
-      this.#refused++;
       throw atRecord(error, record, this.#attempt.latch);
     });
   }
@@ -168,11 +160,11 @@ export class Attempt<K, V> implements Task<K, V> {
 
   #addOutput<OK, OV>(name: string, baseName: string, format: FileOutputFormat<OK, OV>): CountedOutput<OK, OV> {
     checkFormat(format);
-    let writer: TaskWriter<OK, OV> | undefined;
+    let writer: OutputWriter<OK, OV>;
     try {
-      if (format.layout.format !== 'null') writer = new TaskWriter(format, this.#servicesFor(name, baseName, format));
+      writer = openOutputWriter(format, this.#servicesFor(name, baseName, format));
     } catch (error) {
-      throw toPartfileError(error, 'USER_CODE_FAILED', 'generateLeafFileName failed');
+      throw toPartfileError(error, 'USER_CODE_FAILED', 'reading what the format declares failed');
     }
     const output = new CountedOutput(format, writer, this, this.#setup.resources);
     this.#outputs.set(name, output);
@@ -186,7 +178,7 @@ export class Attempt<K, V> implements Task<K, V> {
     const committer = aside ? (this.#rejectedCommitter = aside.openAttempt(this.#context.task)) : this.#setup.committer;
     // Rejected records never replace those of another job.
     const isHidden = isRejected && !aside;
-    const layout = storedLayouts(format)(undefined);
+    const layout = recordedLayoutOf(format);
     return {
       context: this.#context,
       budget: resources.budget,
@@ -204,7 +196,7 @@ export class Attempt<K, V> implements Task<K, V> {
         this.#files++;
         return sink;
       },
-      withdrawFile: () => {
+      onGiveUp: () => {
         this.#files--;
         resources.dismiss(1);
       },
@@ -215,12 +207,12 @@ export class Attempt<K, V> implements Task<K, V> {
     const outputs = [...this.#outputs];
     try {
       this.latch.check();
-      for (const [, { writer }] of outputs) await writer?.close();
+      for (const [, { writer }] of outputs) await writer.close();
       const sealed = await this.#setup.committer.finish();
       this.rejectedReceipt = await this.#rejectedCommitter?.finish();
       this.latch.check();
-      const replaced = outputs.reduce((sum, [, { writer }]) => sum + (writer?.replaced ?? 0), 0);
-      const records = Object.fromEntries(outputs.map(([name, output]) => [name, output.records]));
+      const replaced = outputs.reduce((sum, [, { writer }]) => sum + writer.replaced, 0);
+      const records = Object.fromEntries(outputs.map(([name, output]) => [name, output.writer.records]));
       const elsewhere = this.#rejectedCommitter && { rejectedTo: this.#setup.resources.setting.rejected!.display };
       const receipt = { ...sealed, counts: { replaced, records, ...elsewhere } };
       await this.#setup.onEnd?.(receipt);
@@ -242,7 +234,7 @@ export class Attempt<K, V> implements Task<K, V> {
   }
 
   async #discard(): Promise<void> {
-    for (const { writer } of this.#outputs.values()) await writer?.abort();
+    for (const { writer } of this.#outputs.values()) await writer.abort();
     await this.#setup.committer.discard();
     await this.#rejectedCommitter?.discard();
     this.#setup.resources.dismiss(this.#files);

@@ -1,7 +1,9 @@
 import type { Codec } from '../codec/codec.js';
 import { codecForPath } from '../codec/registry.js';
 import { PartfileError } from '../base/errors.js';
+import { mention } from '../base/option-names.js';
 import { checkRoutedPath } from '../path/validate.js';
+import { outerCodecOf } from './declarations.js';
 import type { FileOutputFormat } from './file-output-format.js';
 
 /** An extension such as `.txt`, as opposed to the decimals of a value. */
@@ -18,13 +20,17 @@ export interface Naming {
   /** The format's extension with its dot, or the empty string. */
   readonly extension: string;
   readonly members: readonly string[];
-  /** The end of a name as the user wrote it, in which an extension is not added again. A key may only look like one. */
+  /** Whether nothing in the files is compressed. */
+  readonly isPlain: boolean;
+  /** The end of a name that the user wrote. An extension there is not added again, unlike a key that looks like one. */
   literalEndingOf(path: string): string;
 }
 
 export function namingFor<K, V>(format: FileOutputFormat<K, V>): Naming {
-  const { codec, template, options } = format.formatSettings;
-  const given = options.extension === 'auto' ? format.usualExtension : (options.extension ?? '');
+  const { template, options, defined } = format.formatSettings;
+  const codec = outerCodecOf(format);
+  const usual = defined?.extension ?? format.usualExtension;
+  const given = options.extension === 'auto' ? usual : (options.extension ?? defined?.extension ?? '');
   if (given === undefined) {
     throw new PartfileError('INVALID_OPTION', 'the format declares no usualExtension for the extension "auto"', {
       remedy: 'Give the extension itself, such as ".dat".',
@@ -35,6 +41,7 @@ export function namingFor<K, V>(format: FileOutputFormat<K, V>): Naming {
     codec,
     extension: withoutEnding(given.replace(/^(?=[^.])/, '.'), codec.extension),
     members: format.members,
+    isPlain: format.formatSettings.codec.name === 'none',
     literalEndingOf: (path) => (isRouted ? '' : (template?.literalEnding ?? path)),
   };
 }
@@ -62,7 +69,7 @@ export function storedPaths(path: string, index: number | undefined, naming: Nam
   return (members.length === 0 ? [name] : members.map((member) => `${name}/${member}`)).map((stem) => {
     const stored = stem + codec.extension;
     if (stored !== path) checkRoutedPath(stored);
-    if (codec.name === 'none') checkPlainName(stored);
+    if (naming.isPlain) checkPlainName(stored);
     return stored;
   });
 }
@@ -71,6 +78,6 @@ function checkPlainName(path: string): void {
   const { name, extension } = codecForPath(path);
   if (extension === '' || !path.endsWith(extension)) return;
   throw new PartfileError('INVALID_PATH', `"${path}" would not be compressed, but Hadoop would read it as ${name}`, {
-    remedy: `Set the codec to ${name} (--codec ${name}), or end the name otherwise, for example with {part}.`,
+    remedy: `Give ${mention('codec', name)}, or end the name otherwise, for example with {part}.`,
   });
 }

@@ -1,8 +1,16 @@
-import type { FileLayout } from '../record/file-facts.js';
+import { checkOptionNames } from '../base/options.js';
+import type { FormatOutput } from '../file/record-output.js';
 import { lastLegsOf } from '../path/input-names.js';
-import type { RecordOutput, RecordWriter } from '../writer/record-writer.js';
-import { resolveFormatOptions, type FormatOptions, type FormatSettings } from './format-options.js';
-import type { PathHooks, TaskContext } from './format-options.js';
+import type { FileLayout } from '../record/file-facts.js';
+import type { FormatWriter, RecordWriter } from '../writer/record-writer.js';
+import {
+  FORMAT_OPTION_NAMES,
+  resolveFormatOptions,
+  type FormatOptions,
+  type FormatSettings,
+} from './format-options.js';
+import type { FormatTraits, PathHooks, TaskContext } from './format-options.js';
+import { findMisspelt } from './misspelt-options.js';
 
 /**
  * The base of every format. A subclass says how records become text or bytes, and gets all charsets, codecs, paths,
@@ -18,24 +26,33 @@ import type { PathHooks, TaskContext } from './format-options.js';
  * await save([['answer', 42]], 'out', new Properties({ charset: 'GBK', codec: 'gzip' }));
  * ```
  */
-export abstract class FileOutputFormat<K = unknown, V = unknown> {
+export abstract class FileOutputFormat<K = unknown, V = unknown> implements FormatTraits {
+  /**
+   * The names of all the options that the class takes. A class that declares them, as its base's and its own, refuses
+   * any other. One that does not may pass its own options along, and gets a warning for a name that looks misspelt.
+   */
+  static readonly optionNames: readonly string[] = FORMAT_OPTION_NAMES;
+
   /** What the option `extension: 'auto'` adds to the names of its files, such as `.csv`. */
   declare readonly usualExtension?: string;
-  /**
-   * Whether records may be added to one of its files. By default they may, unless its writer writes when it is closed:
-   * such a trailer would end up in the middle.
-   */
+  declare readonly binary?: boolean;
+  declare readonly codecInside?: boolean | readonly string[];
   declare readonly appendable?: boolean;
+  /** It counts records and writes no file, so a job that has no other format touches no directory. */
+  declare readonly discards?: boolean;
   /** @internal */
   readonly formatSettings: FormatSettings<K, V>;
 
   constructor(options: FormatOptions<K, V> = {}) {
+    const isStrict = Object.hasOwn(new.target, 'optionNames') && new.target !== FileOutputFormat;
+    if (isStrict) checkOptionNames(options, new.target.optionNames);
     this.formatSettings = resolveFormatOptions(options);
+    if (!isStrict) findMisspelt(options, new.target.optionNames, this.formatSettings.misspelt);
   }
 
   /**
-   * What the manifest records about each file, for whoever reads it back. Files of the format `custom` are never
-   * joined, as they may have a trailer; so is a built-in format recorded once a subclass replaces its writer.
+   * What the manifest records about each file, for whoever reads it back. The format `custom` is never joined, as
+   * it may have a trailer. A built-in text format is recorded as that once a subclass replaces its writer.
    */
   get layout(): FileLayout {
     return { format: 'custom' };
@@ -49,13 +66,21 @@ export abstract class FileOutputFormat<K = unknown, V = unknown> {
     return [];
   }
 
+  /**
+   * The ASCII characters at which readers cut its text, such as a delimiter. A job warns if the charset uses one of
+   * them within the code of another character.
+   */
+  get structuralCharacters(): string {
+    return '';
+  }
+
   /** The fields that the option `partitionBy` takes out of each value before a writer sees it. */
   get partitionBy(): readonly (string | number)[] {
     return this.formatSettings.partitionBy;
   }
 
   /** The writer of one file. It may write a header at once, and a trailer when it is closed. */
-  abstract createRecordWriter(out: RecordOutput): RecordWriter<K, V>;
+  abstract createRecordWriter(out: FormatOutput): RecordWriter<K, V> | FormatWriter<K, V>;
 
   /** Changes the task's own file name, such as `part-00000`. Runs once for each task. */
   generateLeafFileName(name: string, task?: TaskContext): string {

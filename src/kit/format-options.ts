@@ -1,12 +1,15 @@
+import { PartfileError } from '../base/errors.js';
+import { checkChoice, checkCount } from '../base/options.js';
 import type { Charset } from '../charset/charset.js';
 import { resolveCharset } from '../charset/registry.js';
 import type { Codec } from '../codec/codec.js';
 import { resolveCodec, resolveLevel } from '../codec/registry.js';
-import { PartfileError } from '../base/errors.js';
-import { checkChoice, checkCount } from '../base/options.js';
-import { parseTemplate, type PathTemplate } from '../path/template.js';
-import type { RollingLimits } from '../writer/rolling-writer.js';
 import type { UnmappablePolicy } from '../file/text-encoding.js';
+import { parseTemplate, type PathTemplate } from '../path/template.js';
+import type { FileLayout } from '../record/file-facts.js';
+import type { Delivery } from '../writer/file-writer.js';
+import type { RecordWriter } from '../writer/record-writer.js';
+import { LIMIT_NAMES, type RollingLimits } from '../writer/rolling-writer.js';
 
 /** What the path hooks know about the task that calls them. */
 export interface TaskContext {
@@ -62,11 +65,32 @@ export interface FormatOptions<K = unknown, V = unknown> extends PathHooks<K, V>
   extension?: string;
   /** Names each file after this many last parts of its input's path. */
   numOfTrailingLegs?: number;
-  /** Creates no file for a task without records. Always so where the path depends on the record. */
+  /** Creates no file for a task without records. That is always so where the path depends on the record. */
   lazy?: boolean;
+  /**
+   * Makes a layer of your own in front of each file's writer, to filter, sample, redact or count. It gets the keys and
+   * values that the hooks and `partitionBy` leave. `path` is the file's path within the output, if it has one.
+   */
+  wrap?(next: RecordWriter<K, V>, path: string | undefined): RecordWriter<K, V>;
 }
 
-const HOOK_NAMES = [
+/** What a format may declare about its files, as properties of its class or in its definition. */
+export interface FormatTraits {
+  /** Its files hold bytes and not text, so a charset is refused. */
+  readonly binary?: boolean;
+  /**
+   * It applies the codec within the file, so the file is not compressed as a whole and its name has no codec's
+   * extension. A list names the only codecs that it takes.
+   */
+  readonly codecInside?: boolean | readonly string[];
+  /**
+   * Whether records may be added to one of its files. By default they may, unless it declares `codecInside` or its
+   * writer writes when it is closed: such a trailer would end up in the middle.
+   */
+  readonly appendable?: boolean;
+}
+
+export const HOOK_NAMES = [
   'generateLeafFileName',
   'generateFileNameForKeyValue',
   'getInputFileBasedOutputFileName',
@@ -76,12 +100,12 @@ const HOOK_NAMES = [
 
 export const FORMAT_OPTION_NAMES: readonly string[] = [
   ...['charset', 'unmappable', 'codec', 'level', 'path', 'partitionBy', 'fieldNames', 'fieldDelimiter', 'timezone'],
-  ...['dateOrder', 'baseName', 'numOfTrailingLegs', 'lazy', 'maxRecords', 'maxBytes', 'maxAge', ...HOOK_NAMES],
-  'extension',
+  ...['dateOrder', 'baseName', 'numOfTrailingLegs', 'lazy', 'extension', 'wrap', ...LIMIT_NAMES, ...HOOK_NAMES],
 ];
 
 /** A format's options, checked and resolved. */
 export interface FormatSettings<K = unknown, V = unknown> {
+  /** A copy of the options, to which a conversion may add hooks. */
   readonly options: FormatOptions<K, V>;
   readonly charset: Charset;
   readonly unmappable: UnmappablePolicy;
@@ -90,15 +114,23 @@ export interface FormatSettings<K = unknown, V = unknown> {
   readonly template: PathTemplate | undefined;
   readonly partitionBy: readonly (string | number)[];
   readonly rolling: RollingLimits | undefined;
+  /** The warnings about options that look misspelt, by the name that was given. */
+  readonly misspelt: Map<string, string>;
+  /** What the definition that made the format adds to it. */
+  defined?: FormatTraits & { readonly extension?: string; layoutFor(own: FileLayout): FileLayout };
+  /** A conversion sets this if the records reach the paths and the hooks as rows, which it cuts itself. */
+  takesRows?: boolean;
+  /** A conversion sets this if the records reach the writer as rows. */
+  deliver?: Delivery<K, V>;
 }
 
 export function resolveFormatOptions<K, V>(options: FormatOptions<K, V>): FormatSettings<K, V> {
   const { path, timezone, dateOrder, maxRecords, maxBytes, maxAge, unmappable = 'error' } = options;
   if (typeof unmappable !== 'function') checkChoice('unmappable', unmappable, ['error', 'replace', 'similar']);
   checkChoice('dateOrder', dateOrder, ['dmy', 'mdy']);
-  for (const name of ['maxRecords', 'maxBytes', 'maxAge'] as const) checkCount(name, options[name]);
+  for (const name of LIMIT_NAMES) checkCount(name, options[name]);
   checkCount('numOfTrailingLegs', options.numOfTrailingLegs, 0);
-  for (const name of HOOK_NAMES) {
+  for (const name of [...HOOK_NAMES, 'wrap'] as const) {
     if (!['undefined', 'function'].includes(typeof options[name])) throw invalid(name, 'a function');
   }
   for (const name of ['path', 'fieldDelimiter', 'baseName'] as const) {
@@ -107,7 +139,7 @@ export function resolveFormatOptions<K, V>(options: FormatOptions<K, V>): Format
       throw invalid(name, 'a string with text in it');
   }
   const { extension = '' } = options;
-  if (typeof extension !== 'string' || /[/\\:\p{Cc}]|\.$/u.test(extension)) {
+  if (!isExtension(extension)) {
     throw invalid('extension', 'the end of a file name, such as "auto" or ".csv"');
   }
   const codec = resolveCodec(options.codec ?? 'none');
@@ -120,7 +152,12 @@ export function resolveFormatOptions<K, V>(options: FormatOptions<K, V>): Format
     template: path === undefined ? undefined : parseTemplate(path, { timezone, dateOrder }),
     partitionBy: resolvePartitionFields(options.partitionBy),
     rolling: (maxRecords ?? maxBytes ?? maxAge) === undefined ? undefined : { maxRecords, maxBytes, maxAge },
+    misspelt: new Map(),
   };
+}
+
+export function isExtension(text: unknown): boolean {
+  return typeof text === 'string' && !/[/\\:\p{Cc}]|\.$/u.test(text);
 }
 
 function resolvePartitionFields(given: FormatOptions['partitionBy']): (string | number)[] {

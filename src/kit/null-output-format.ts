@@ -1,6 +1,7 @@
 import type { FileLayout } from '../record/file-facts.js';
 import type { RecordWriter } from '../writer/record-writer.js';
 import { FileOutputFormat } from './file-output-format.js';
+import type { FormatOptions } from './format-options.js';
 
 /**
  * Counts records and discards them. `save` touches no directory with it; in `openJob` it is the main format of a job
@@ -12,8 +13,10 @@ import { FileOutputFormat } from './file-output-format.js';
  * ```
  */
 export class NullOutputFormat<K = unknown, V = unknown> extends FileOutputFormat<K, V> {
-  constructor() {
-    super({ lazy: true });
+  override readonly discards: boolean = true;
+
+  constructor({ wrap }: Pick<FormatOptions<K, V>, 'wrap'> = {}) {
+    super({ lazy: true, wrap });
   }
 
   override get layout(): FileLayout {

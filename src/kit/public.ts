@@ -1,14 +1,7 @@
+export type { OptionDeclaration, OptionDeclarations, OptionValues } from './declared-options.js';
+export { defineFormat } from './define-format.js';
 export { FileOutputFormat } from './file-output-format.js';
-export type { FormatOptions, PathHooks, TaskContext } from './format-options.js';
-export { fromHadoopConfiguration, type HadoopOptions } from '../tools/hadoop-configuration.js';
+export type { FormatDefinition, FormatSource, FormatSpecification } from './format-definition.js';
+export type { FormatOptions, FormatTraits, PathHooks, TaskContext } from './format-options.js';
 export { NullOutputFormat } from './null-output-format.js';
 export { openRecordWriter, type StreamRecordWriter } from './stream-writer.js';
-export {
-  MultipleTextOutputFormat,
-  TextOutputFormat,
-  type TextFormatOptions,
-} from '../formats/text/text-output-format.js';
-export type { CsvFormatOptions } from '../formats/csv/csv-options.js';
-export { CsvOutputFormat } from '../formats/csv/csv-output-format.js';
-export { JsonLinesOutputFormat, type JsonLinesFormatOptions } from '../formats/jsonl/json-lines-output-format.js';
-export { JsonNumber } from '../record/json-text.js';

@@ -1,11 +1,11 @@
-import { Row } from '../record/row.js';
 import { hivePartition } from '../path/escape.js';
-import { pathValueOf, type PathTemplate } from '../path/template.js';
-import { TimeReader } from '../time/time-reader.js';
-import { FieldPicker, findField } from '../record/field-selector.js';
-import type { FormatSettings, TaskContext } from './format-options.js';
 import { withoutCodecExtension } from '../path/input-names.js';
 import { RowPathCache } from '../path/row-path-cache.js';
+import { pathValueOf, type PathTemplate } from '../path/template.js';
+import { FieldSelector, findField, type Names } from '../record/field-selector.js';
+import type { Row } from '../record/row.js';
+import { TimeReader } from '../time/time-reader.js';
+import type { FormatSettings, TaskContext } from './format-options.js';
 
 /** The path that the options `partitionBy` and `path` give each record of one task. */
 export class RecordPaths<K, V> {
@@ -13,8 +13,8 @@ export class RecordPaths<K, V> {
   readonly #task: TaskContext;
   readonly #leaf: string;
   /** The partition fields, then those of the template. */
-  readonly #picker: FieldPicker;
-  /** Where `{key}` stands among the picker's fields, or -1. */
+  readonly #selector: FieldSelector;
+  /** Where `{key}` stands among the selector's fields, or -1. */
   readonly #keyIndex: number;
   readonly #times: TimeReader;
   readonly #rowPaths: RowPathCache = new RowPathCache();
@@ -28,8 +28,8 @@ export class RecordPaths<K, V> {
     this.#settings = settings;
     this.#task = task;
     this.#leaf = leaf;
-    this.#picker = new FieldPicker([...partitionBy, ...(template?.fields ?? [])], options);
-    this.#keyIndex = this.#picker.fields.indexOf('key', partitionBy.length);
+    this.#selector = new FieldSelector([...partitionBy, ...(template?.fields ?? [])], options);
+    this.#keyIndex = this.#selector.fields.indexOf('key', partitionBy.length);
     this.#times = new TimeReader({ timezone: options.timezone });
     this.#bindTemplate();
   }
@@ -37,7 +37,7 @@ export class RecordPaths<K, V> {
   pathOf(key: K, value: V): string {
     if (this.#boundInput !== this.#task.inputFile) this.#bindTemplate();
     const usesKey = this.#keyIndex >= 0 && key !== null && key !== undefined;
-    return value instanceof Row && !usesKey ? this.#pathOfRow(key, value) : this.#compose(key, value);
+    return this.#settings.takesRows && !usesKey ? this.#pathOfRow(key, value as Row) : this.#compose(key, value);
   }
 
   #bindTemplate(): void {
@@ -52,7 +52,7 @@ export class RecordPaths<K, V> {
   }
 
   #pathOfRow(key: K, row: Row): string {
-    const indexes = this.#picker.indexesIn(row);
+    const indexes = this.#selector.placesIn(row.names);
     for (const index of indexes) if (index < 0 || index >= row.length) return this.#compose(key, row);
     let path = this.#renderTime?.(row.bytes, row.starts[indexes[0]], row.ends[indexes[0]]);
     path ??= this.#rowPaths.get(row, indexes);
@@ -61,27 +61,37 @@ export class RecordPaths<K, V> {
   }
 
   #compose(key: K, value: unknown): string {
-    const picker = this.#picker;
+    const selector = this.#selector;
     const partitions = this.#settings.partitionBy.length;
     let directories = '';
     for (let i = 0; i < partitions; i++) {
-      const field = picker.fields[i];
-      const datum = pathValueOf(picker.pick(value, i), this.#times);
-      const name = typeof field === 'string' ? field : picker.namesOf(value)?.[field - 1] || `field${field}`;
+      const field = selector.fields[i];
+      const datum = pathValueOf(this.#pick(value, i), this.#times);
+      const name = typeof field === 'string' ? field : this.#namesOf(value)?.[field - 1] || `field${field}`;
       directories += `${hivePartition(name, datum)}/`;
     }
     if (this.#render === undefined) return directories + this.#leaf;
-    for (let i = partitions; i < picker.fields.length; i++) {
-      this.#templateValues[i - partitions] =
-        i === this.#keyIndex ? this.#keyOrField(key, value) : picker.pick(value, i);
+    for (let i = partitions; i < selector.fields.length; i++) {
+      this.#templateValues[i - partitions] = i === this.#keyIndex ? this.#keyOrField(key, value) : this.#pick(value, i);
     }
     return directories + this.#render(this.#templateValues);
   }
 
-  /** `{key}` is the record's key; for a record without one, its field of that name if it has one. */
+  /** `{key}` is the record's key. For a record without one, it is the field of that name if there is such a field. */
   #keyOrField(key: K, value: unknown): unknown {
-    if (key instanceof Row) return Array.from({ length: key.length }, (_, index) => key.get(index)).join('\t');
-    if (key !== null && key !== undefined) return key;
-    return findField(this.#picker.namesOf(value) ?? [], 'key') < 0 ? null : this.#picker.pick(value, this.#keyIndex);
+    if (key !== null && key !== undefined)
+      return this.#settings.takesRows ? (key as unknown as Row).fields().join('\t') : key;
+    return findField(this.#namesOf(value), 'key') < 0 ? null : this.#pick(value, this.#keyIndex);
+  }
+
+  #pick(value: unknown, which: number): unknown {
+    if (!this.#settings.takesRows) return this.#selector.pick(value, which);
+    const row = value as Row;
+    return row.get(this.#selector.indexIn(row.names, row.length, which));
+  }
+
+  #namesOf(value: unknown): Names {
+    const { takesRows, options } = this.#settings;
+    return takesRows ? ((value as Row).names ?? options.fieldNames) : this.#selector.namesOf(value);
   }
 }

@@ -5,9 +5,10 @@ import { checkRoutedPath } from '../path/validate.js';
 import { appendedLeaf, appendedName, type AppendedName } from '../path/appended-names.js';
 import { leafName, namingFor, stemOf, storedPaths, type Naming } from './file-names.js';
 import type { FileOutputFormat } from './file-output-format.js';
-import type { TaskContext } from './format-options.js';
+import type { PathHooks, TaskContext } from './format-options.js';
 import { RecordPaths } from './record-paths.js';
-import { mayNameByRecord } from './stored-layout.js';
+import { mayNameByRecord } from './declarations.js';
+import { hookFailed } from './hooks.js';
 
 /** The part of a template that gives the file's own name. A slash within braces belongs to a time pattern. */
 const NAME_IN_TEMPLATE = /(?:\{[^{}]*\}|[^/])*$/;
@@ -29,6 +30,8 @@ export class TaskPaths<K, V> {
   readonly #leaf: AppendedName;
   /** Whether a hook of the user's makes each record's path from the leaf name. */
   readonly #hasRecordHook: boolean;
+  /** Whether such a hook, or the option `numOfTrailingLegs`, may change a path. */
+  readonly #isHooked: boolean;
   readonly #isKeyed: boolean;
   /** The series of all the files, where the options alone tell it. */
   readonly #series: string | undefined;
@@ -49,7 +52,13 @@ export class TaskPaths<K, V> {
     this.#naming = namingFor(format);
     const base = options.baseName ?? baseName;
     const given = appendedLeaf(leafName(base, context.task), uniqueSuffix);
-    const makeLeaf = (name: string): string => format.generateLeafFileName(name, context);
+    const makeLeaf = (name: string): string => {
+      try {
+        return format.generateLeafFileName(name, context);
+      } catch (error) {
+        throw hookFailed('generateLeafFileName', error);
+      }
+    };
     const leaf = (this.#leaf = appendedName(makeLeaf(given.plain), given, context, makeLeaf));
     if (typeof leaf.plain !== 'string') checkRoutedPath(leaf.plain);
     this.#hasRecordHook =
@@ -57,7 +66,8 @@ export class TaskPaths<K, V> {
     this.#routedLeaf = this.#hasRecordHook ? leaf.plain : leaf.stored;
     this.#paths = this.#recordPathsFor(this.#routedLeaf);
     const variesByTemplate = template !== undefined && (template.fields.length > 0 || template.usesInput);
-    this.isFixed = !format.hasRoutingHook && !variesByTemplate && partitionBy.length === 0;
+    this.#isHooked = format.hasRoutingHook;
+    this.isFixed = !this.#isHooked && !variesByTemplate && partitionBy.length === 0;
     this.#isKeyed = mayNameByRecord(format);
     const pattern = NAME_IN_TEMPLATE.exec(options.path ?? '{part}')![0];
     const isNumbered = /\{(?:part|task)\b/.test(pattern) && !this.#isKeyed && leaf.plain === given.plain;
@@ -66,7 +76,8 @@ export class TaskPaths<K, V> {
 
   /** The path that stands for a record's route. */
   pathOf(key: K, value: V): string {
-    return this.#applyHooks(key, value, this.#paths === undefined ? this.#routedLeaf : this.#paths.pathOf(key, value));
+    const name = this.#paths === undefined ? this.#routedLeaf : this.#paths.pathOf(key, value);
+    return this.#isHooked ? this.#applyHooks(key, value, name) : name;
   }
 
   /** The route for a path that `pathOf` has just given this record for the first time. */
@@ -105,11 +116,13 @@ export class TaskPaths<K, V> {
   }
 
   #applyHooks(key: K, value: V, name: string): string {
-    const format = this.#format;
-    const context = this.#context;
-    return format.getInputFileBasedOutputFileName(
-      format.generateFileNameForKeyValue(key, value, name, context),
-      context,
-    );
+    let hook: keyof PathHooks<K, V> = 'generateFileNameForKeyValue';
+    try {
+      const path = this.#format.generateFileNameForKeyValue(key, value, name, this.#context);
+      hook = 'getInputFileBasedOutputFileName';
+      return this.#format.getInputFileBasedOutputFileName(path, this.#context);
+    } catch (error) {
+      throw hookFailed(hook, error);
+    }
   }
 }

@@ -57,3 +57,12 @@ export function foreignTableNameOf(path: string): string | undefined {
 export function withoutRollingNumber(path: string): string | undefined {
   return ROLLING_NUMBER.test(path) ? path.replace(ROLLING_NUMBER, '') : undefined;
 }
+
+/** Sorts by path, with the files of a rolling series in the order in which they were written. */
+export function inReadingOrder<T extends { readonly path: string }>(files: readonly T[]): T[] {
+  const keyOf = (path: string): string => path.replace(/(?<=-c)\d{3,}(?=$|[._][^/]*$)/, (n) => n.padStart(12, '0'));
+  return files
+    .map((file) => ({ file, key: keyOf(file.path) }))
+    .sort((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key)))
+    .map(({ file }) => file);
+}

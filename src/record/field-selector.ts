@@ -1,10 +1,12 @@
-import { Row } from './row.js';
 import { PartfileError } from '../base/errors.js';
 import { suggestName } from '../base/suggest.js';
 import { entriesOf, fieldNamesOf, fieldValuesOf, objectOf } from './field-order.js';
 
 /** A field by its name, or by its number from 1. */
 export type FieldReference = string | number;
+
+/** The names of a record's fields, if they have any. */
+export type Names = readonly string[] | undefined;
 
 /** How the fields of arrays and strings are found. */
 export interface FieldRules {
@@ -14,71 +16,69 @@ export interface FieldRules {
 
 const MOST_CACHED_SHAPES = 1024;
 
-/** The index of a name: the exact one, or else one that differs in case or surrounding spaces; or -1. */
-export function findField(names: readonly string[], wanted: string): number {
-  const exact = names.indexOf(wanted);
-  if (exact >= 0) return exact;
-  const folded = wanted.trim().toLowerCase();
+/**
+ * The index of a field among `names`, or -1 for a name that is not there. A name that differs only in case or in the
+ * spaces around it counts, unless the exact one is there too.
+ *
+ * @example
+ * ```ts
+ * findField(['id', 'City'], 'city'); // 1
+ * ```
+ */
+export function findField(names: readonly string[] | undefined, field: FieldReference): number {
+  if (typeof field === 'number') return field - 1;
+  const exact = names?.indexOf(field) ?? -1;
+  if (exact >= 0 || names === undefined) return exact;
+  const folded = field.trim().toLowerCase();
   return names.findIndex((name) => name.trim().toLowerCase() === folded);
 }
 
-export function missingField(
-  field: FieldReference,
-  names: readonly string[] | undefined,
-  count: number,
-): PartfileError {
-  if (typeof field === 'number' || (names && findField(names, field) >= 0)) {
-    const fields = count === 1 ? '1 field' : `${count} fields`;
-    return new PartfileError('INVALID_RECORD', `the record has ${fields}, so field ${field} is missing`, {
-      remedy: 'Check the delimiter and the field, which counts from 1.',
-    });
-  }
-  return new PartfileError('INVALID_RECORD', `the record has no field "${field}"`, {
-    remedy: names?.length ? suggestName(field, names) : 'Its fields have no names: use a number, or give fieldNames.',
-  });
-}
-
-/** Where some fields stand in records of one shape. An index of -1 is a name that the shape lacks. */
+/** Where the chosen fields stand in records of one shape. An index of -1 is a name that the shape lacks. */
 interface Shape {
-  readonly names: readonly string[] | undefined;
+  readonly names: Names;
   readonly indexes: readonly number[];
-  /** The other fields, for records of the length last seen. */
-  rest?: { length: number; indexes: number[]; names: string[] | undefined };
+  /** The other fields, in records of the length that was seen last. */
+  rest?: { length: number; indexes: readonly number[] };
 }
 
-/** Reads a fixed list of fields from rows, arrays, delimited strings, maps and objects, or takes them out. */
-export class FieldPicker {
+/** Finds a fixed list of fields in records of any kind. Paths, partitions, keys and values all choose theirs here. */
+export class FieldSelector {
   readonly fields: readonly FieldReference[];
   readonly #rules: FieldRules;
-  readonly #shapes: Map<readonly string[] | undefined, Shape> = new Map();
+  readonly #shapes: Map<Names, Shape> = new Map();
   #lastShape: Shape | undefined;
-  readonly #remainder: Row = new Row();
 
   constructor(fields: readonly FieldReference[], rules: FieldRules) {
     this.fields = fields;
     this.#rules = rules;
   }
 
-  /** The names that the fields of `value` go by, where they have an order. */
-  namesOf(value: unknown): readonly string[] | undefined {
-    if (value instanceof Row) return value.names ?? this.#rules.fieldNames;
+  /** The index of each field in a record that has these names and `length` fields. It refuses one that lacks a field. */
+  indexesIn(names: Names, length: number): readonly number[] {
+    return this.fields.map((_, which) => this.indexIn(names, length, which));
+  }
+
+  /** As `indexesIn`, for the field at `which` in the list. */
+  indexIn(names: Names, length: number, which: number): number {
+    const index = this.placesIn(names)[which];
+    if (index >= 0 && index < length) return index;
+    throw missingField(this.fields[which], names ?? this.#rules.fieldNames, length);
+  }
+
+  /** As `indexesIn`, but an index may lie outside the record. */
+  placesIn(names: Names): readonly number[] {
+    return this.#shapeOf(names).indexes;
+  }
+
+  /** The names that the fields of a plain value go by. */
+  namesOf(value: unknown): Names {
     if (value instanceof Map) return [...(value as Map<unknown, unknown>).keys()].map(String);
     return isRecordObject(value) ? fieldNamesOf(value) : this.#rules.fieldNames;
   }
 
-  /** The index of each field in `row`, which may lie outside it. */
-  indexesIn(row: Row): readonly number[] {
-    return this.#shapeOf(row.names ?? this.#rules.fieldNames).indexes;
-  }
-
-  /** The value of the `which`th field of the list; null if it is undefined. Throws if `value` lacks it. */
+  /** The field at `which` in the list, from an array, a delimited string, a map or an object. Undefined becomes null. */
   pick(value: unknown, which: number): unknown {
     const field = this.fields[which];
-    if (value instanceof Row) {
-      const text = value.get(this.indexesIn(value)[which]);
-      if (text === undefined) throw missingField(field, this.namesOf(value), value.length);
-      return text;
-    }
     if (typeof value === 'string') return this.#pickFromText(value, which);
     if (typeof field === 'string') {
       if (value instanceof Map && value.has(field)) return value.get(field) ?? null;
@@ -86,22 +86,14 @@ export class FieldPicker {
     }
     const list = value instanceof Map ? [...value.values()] : isRecordObject(value) ? fieldValuesOf(value) : value;
     const items: readonly unknown[] = Array.isArray(list) ? list : [list];
-    const index = list === value ? this.#shapeOf(this.#rules.fieldNames).indexes[which] : numberedIndex(field);
-    if (index >= 0 && index < items.length) return items[index] ?? null;
-    throw missingField(
-      field,
-      list === value ? this.#rules.fieldNames : exactNames(this.namesOf(value), field),
-      items.length,
-    );
+    if (list === value) return items[this.indexIn(undefined, items.length, which)] ?? null;
+    if (typeof field === 'number' && field <= items.length) return items[field - 1] ?? null;
+    // The names of an object match only exactly, so one that nearly does is only suggested.
+    throw typeof field === 'number' ? tooFewFields(field, items.length) : unknownField(field, this.namesOf(value));
   }
 
-  /** `value` without those of the fields that it has. A row that it returns is reused by the next call. */
+  /** A plain value without those of the fields that it has. */
   omit(value: unknown): unknown {
-    if (value instanceof Row) {
-      const rest = this.#restOf(value.names ?? this.#rules.fieldNames, value.length);
-      if (rest.indexes.length === value.length) return value;
-      return this.#remainder.select(value, rest.indexes, value.names && rest.names);
-    }
     if (Array.isArray(value)) return this.#omitItems(value);
     if (typeof value === 'string') return this.#omitItems(value.split(this.#delimiter)).join(this.#delimiter);
     const isKept = ([name]: [unknown, unknown], index: number): boolean =>
@@ -116,7 +108,7 @@ export class FieldPicker {
 
   #pickFromText(text: string, which: number): string {
     const delimiter = this.#delimiter;
-    const index = this.#shapeOf(this.#rules.fieldNames).indexes[which];
+    const index = this.placesIn(undefined)[which];
     let start = index < 0 ? -1 : 0;
     for (let skipped = 0; skipped < index && start >= 0; skipped++) {
       start = text.indexOf(delimiter, start);
@@ -128,49 +120,53 @@ export class FieldPicker {
   }
 
   #omitItems<T>(items: readonly T[]): T[] {
-    return this.#restOf(this.#rules.fieldNames, items.length).indexes.map((index) => items[index]);
+    const shape = this.#shapeOf(undefined);
+    const { length } = items;
+    if (shape.rest?.length !== length) shape.rest = { length, indexes: indexesBeside(shape.indexes, length) };
+    return shape.rest.indexes.map((index) => items[index]);
   }
 
-  #restOf(names: readonly string[] | undefined, length: number): NonNullable<Shape['rest']> {
-    const shape = this.#shapeOf(names);
-    if (shape.rest?.length !== length) {
-      const indexes = Array.from({ length }, (_, index) => index).filter((index) => !shape.indexes.includes(index));
-      shape.rest = { length, indexes, names: names?.filter((_, index) => !shape.indexes.includes(index)) };
-    }
-    return shape.rest;
-  }
-
-  #shapeOf(names: readonly string[] | undefined): Shape {
+  #shapeOf(names: Names): Shape {
     if (this.#lastShape !== undefined && this.#lastShape.names === names) return this.#lastShape;
     let shape = this.#shapes.get(names);
     if (shape === undefined) {
       if (this.#shapes.size >= MOST_CACHED_SHAPES) this.#shapes.clear();
-      const indexOf = (field: FieldReference): number =>
-        typeof field === 'string' && names ? findField(names, field) : numberedIndex(field);
-      this.#shapes.set(names, (shape = { names, indexes: this.fields.map(indexOf) }));
+      const indexes = this.fields.map((field) => findField(names ?? this.#rules.fieldNames, field));
+      this.#shapes.set(names, (shape = { names, indexes }));
     }
     return (this.#lastShape = shape);
   }
 }
 
-function numberedIndex(field: FieldReference): number {
-  return typeof field === 'number' ? field - 1 : -1;
+/** The indexes below `length` that are not among `indexes`. */
+export function indexesBeside(indexes: readonly number[], length: number): number[] {
+  return Array.from({ length }, (_, index) => index).filter((index) => !indexes.includes(index));
 }
 
-/** An object's names match only exactly, so a loose match is worth no more than a suggestion. */
-function exactNames(names: readonly string[] | undefined, field: FieldReference): readonly string[] | undefined {
-  if (typeof field === 'number' || names === undefined || findField(names, field) < 0) return names;
-  throw new PartfileError('INVALID_RECORD', `the record has no field "${field}"`, {
-    remedy: suggestName(field, names),
-  });
-}
-
-function isRecordObject(value: unknown): value is Record<string, unknown> {
+/** Whether a value's fields are its properties. */
+export function isRecordObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
   return !(Array.isArray(value) || ArrayBuffer.isView(value) || value instanceof Date || value instanceof Map);
 }
 
-/** Getters of a class count; what every object inherits does not. */
+/** The getters of a class count as fields, but what every object inherits does not. */
 function hasField(object: object, name: string): boolean {
   return Object.hasOwn(object, name) || (name in object && !(name in Object.prototype));
+}
+
+function missingField(field: FieldReference, names: Names, count: number): PartfileError {
+  return findField(names, field) >= 0 ? tooFewFields(field, count) : unknownField(field as string, names);
+}
+
+function tooFewFields(field: FieldReference, count: number): PartfileError {
+  const fields = count === 1 ? '1 field' : `${count} fields`;
+  return new PartfileError('INVALID_RECORD', `the record has ${fields}, so field ${field} is missing`, {
+    remedy: 'Check the delimiter and the field, which counts from 1.',
+  });
+}
+
+function unknownField(field: string, names: Names): PartfileError {
+  return new PartfileError('INVALID_RECORD', `the record has no field "${field}"`, {
+    remedy: names?.length ? suggestName(field, names) : 'Its fields have no names: use a number, or give fieldNames.',
+  });
 }

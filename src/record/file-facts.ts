@@ -1,4 +1,4 @@
-/** What a reader must know about a file besides its charset and codec, such as `{ format: 'csv', header: true }`. */
+/** What a reader must know about a file besides its charset and codec, such as `{ format: 'csv', delimiter: ',' }`. */
 export interface FileLayout {
   /** The name of the format. */
   readonly format: string;

@@ -1,30 +1,49 @@
 import { ByteBuffer } from '../bytes/byte-buffer.js';
 import { FieldKind, type Row } from './row.js';
 import { PartfileError } from '../base/errors.js';
-import type { RecordOutput } from '../writer/record-writer.js';
+
+/** Takes text, as a format's output does. */
+export interface TextOutput {
+  /** Writes a string. */
+  writeText(text: string): void;
+  /** Writes a range of valid UTF-8. */
+  writeUtf8(bytes: Uint8Array, start?: number, end?: number): void;
+}
 
 const QUOTE = 0x22;
 const NULL: Buffer = Buffer.from('null');
 const NEEDS_ESCAPE: Uint8Array = new Uint8Array(256).fill(1, 0, 0x20);
 NEEDS_ESCAPE[QUOTE] = NEEDS_ESCAPE[0x5c] = 1;
 
-/** Turns rows into JSON without parsing their values, so that every digit stays. A format's files share one. */
+/**
+ * Turns rows into JSON without parsing their values, so that every digit stays. A format's files share one.
+ *
+ * @example
+ * ```ts
+ * const line = new JsonRows().textOf(row);
+ * ```
+ */
 export class JsonRows {
   readonly #line: ByteBuffer = new ByteBuffer();
   /** What stands before each member's value, by the names of a row. */
   readonly #labels: WeakMap<readonly string[], Buffer[]> = new WeakMap();
 
-  /** Writes what `encode` gives. */
-  write(row: Row, out: RecordOutput): void {
+  /** The JSON for a row: an object if the fields have names, or else an array. */
+  textOf(row: Row): string {
+    return this.#encode(row).contents().toString();
+  }
+
+  /** Writes what `textOf` gives, without making a string of it. */
+  write(row: Row, out: TextOutput): void {
     if (row.syntax === 'jsonl' && row.end >= 0) return out.writeUtf8(row.bytes, row.start, row.end);
     if (row.syntax === 'jsonl' && row.isVerbatim && row.names)
       return this.#copyRuns(row, this.#labelsFor(row.names), out);
-    const line = this.encode(row);
+    const line = this.#encode(row);
     out.writeUtf8(line.bytes, 0, line.length);
   }
 
-  /** An object if the fields have names, or else an array; as UTF-8 that is valid until the next call. */
-  encode(row: Row): ByteBuffer {
+  /** The result is valid until the next call. */
+  #encode(row: Row): ByteBuffer {
     const line = this.#line;
     line.length = 0;
     if (row.syntax === 'jsonl' && row.end >= 0) {
@@ -46,7 +65,7 @@ export class JsonRows {
    * Members are copied in one piece for as long as just their labels stand between them in the input. A label has no
    * shorter spelling, so its length shows that.
    */
-  #copyRuns({ bytes, starts, ends, kinds, length }: Row, labels: readonly Buffer[], out: RecordOutput): void {
+  #copyRuns({ bytes, starts, ends, kinds, length }: Row, labels: readonly Buffer[], out: TextOutput): void {
     let runStart = 0;
     let runEnd = 0;
     out.writeText('{');
@@ -90,7 +109,7 @@ export class JsonRows {
       const twice = names.find((name, index) => names.indexOf(name) !== index);
       if (twice !== undefined) {
         throw new PartfileError('AMBIGUOUS_INPUT', `two fields are named "${twice}", and JSON readers keep only one`, {
-          remedy: 'Rename them with --columns and --skip-lines 1, or choose among them with --value.',
+          remedy: 'Rename them with `columns` and `skipLines: 1`, or choose among them with `value`.',
         });
       }
       labels = names.map((name, index) => Buffer.from(`${index > 0 ? ',' : ''}${JSON.stringify(name)}:`));

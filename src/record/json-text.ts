@@ -34,8 +34,19 @@ export class JsonNumber {
   }
 }
 
-/** Like `JSON.stringify`, but it keeps bigints, maps and sets, and refuses what that would turn into null or `{}`. */
-export function jsonText(value: unknown, depth: number = 0): string {
+/**
+ * Like `JSON.stringify`, but it keeps bigints, maps and sets, and refuses what that would turn into null or `{}`.
+ *
+ * @example
+ * ```ts
+ * jsonText({ id: 15793596808644609n }); // '{"id":15793596808644609}'
+ * ```
+ */
+export function jsonText(value: unknown): string {
+  return valueText(value, 0);
+}
+
+function valueText(value: unknown, depth: number): string {
   switch (typeof value) {
     case 'string':
       return JSON.stringify(value);
@@ -57,7 +68,7 @@ export function jsonText(value: unknown, depth: number = 0): string {
 
 function objectText(value: object, depth: number): string {
   if (Array.isArray(value) || value instanceof Set) {
-    return `[${Array.from(value as Iterable<unknown>, (item) => jsonText(item, depth)).join(',')}]`;
+    return `[${Array.from(value as Iterable<unknown>, (item) => valueText(item, depth)).join(',')}]`;
   }
   const prototype: unknown = Object.getPrototypeOf(value);
   const isPlain = prototype === Object.prototype || prototype === null;
@@ -68,7 +79,7 @@ function objectText(value: object, depth: number): string {
     if (value instanceof Map) return membersText(value as Map<unknown, unknown>, depth);
   }
   if ('toJSON' in value && typeof value.toJSON === 'function')
-    return jsonText((value.toJSON as () => unknown)(), depth);
+    return valueText((value.toJSON as () => unknown)(), depth);
   const tag = isPlain ? 'Object' : Object.prototype.toString.call(value).slice('[object '.length, -1);
   if (tag !== 'Object') throw noJsonFor(`an instance of ${tag}`);
   return membersText(entriesOf(value), depth);
@@ -78,7 +89,8 @@ function membersText(members: Iterable<[unknown, unknown]>, depth: number): stri
   let text = '';
   for (const [name, member] of members) {
     if (typeof name === 'object' || typeof name === 'symbol') throw noJsonFor('a Map whose keys are objects');
-    if (member !== undefined) text += `${text && ','}${JSON.stringify(`${name as string}`)}:${jsonText(member, depth)}`;
+    if (member !== undefined)
+      text += `${text && ','}${JSON.stringify(`${name as string}`)}:${valueText(member, depth)}`;
   }
   return `{${text}}`;
 }

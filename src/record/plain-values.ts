@@ -12,21 +12,17 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[-+.\deE]*/g;
 const jsonRows: JsonRows = new JsonRows();
 const distinctNames: WeakSet<readonly string[]> = new WeakSet();
 
-export function fieldsOf(row: Row): (string | null)[] {
-  return Array.from({ length: row.length }, (_, index) => row.get(index) ?? null);
-}
-
-/** A JSON value; an object if the fields have names; an array for CSV without; or else the line. */
+/** JSON gives its value, fields with names give an object, CSV without names gives an array, and a line gives itself. */
 export function plainValueOf(row: Row): unknown {
   const { names } = row;
-  if (row.syntax === 'jsonl') return parseExactly(jsonRows.encode(row).contents().toString());
+  if (row.syntax === 'jsonl') return parseExactly(jsonRows.textOf(row));
   if (names !== undefined) {
     if (!distinctNames.has(names)) checkDistinct(names);
     return objectOf(names.map((name, index) => [name, row.get(index)]));
   }
-  if (row.syntax === 'csv') return fieldsOf(row);
+  if (row.syntax === 'csv') return row.fields();
   const { bytes, starts, ends, length } = row;
-  if (row.end >= 0) return bytes.toString('utf8', row.start, row.end);
+  if (row.end >= 0) return row.text;
   // A line keeps its own spelling of null.
   return Array.from({ length }, (_, index) => bytes.toString('utf8', starts[index], ends[index])).join(row.delimiter);
 }
@@ -35,7 +31,7 @@ function checkDistinct(names: readonly string[]): void {
   const twice = names.find((name, index) => names.indexOf(name) !== index);
   if (twice === undefined) return void distinctNames.add(names);
   throw new PartfileError('AMBIGUOUS_INPUT', `two columns are named "${twice}", and an object holds only one`, {
-    remedy: 'Rename them with --columns and --skip-lines 1 (columns and skipLines).',
+    remedy: 'Rename them with `columns` and `skipLines: 1`.',
   });
 }
 

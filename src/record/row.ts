@@ -14,22 +14,26 @@ export const FieldKind = {
 
 const NO_BYTES: Buffer = Buffer.alloc(0);
 
-/** Whether text that is not empty may start or end with white space, or start with a byte-order mark. */
-export function hasBlankEdge(bytes: Buffer, start: number, end: number): boolean {
-  const first = bytes[start];
-  return first <= 0x20 || first === 0xef || bytes[end - 1] <= 0x20;
-}
-
 /**
  * A record that is still the valid UTF-8 it was read as, with the bounds of its fields.
  * A reader fills the same row again for each record, so nothing may keep one.
+ *
+ * @example
+ * ```ts
+ * for (let i = 0; i < row.length; i++) {
+ *   if (row.kinds[i] === FieldKind.Text) out.writeUtf8(row.bytes, row.starts[i], row.ends[i]);
+ *   else out.writeText(row.get(i) ?? '');
+ * }
+ * ```
  */
 export class Row {
+  /** The batch of input that holds the record. */
   bytes: Buffer = NO_BYTES;
-  /** Where the record's own text starts and ends, without its line ending. `end` is -1 where it has none. */
+  /** Where the record's own text starts. */
   start: number = 0;
+  /** Where that text ends, before its line ending. It is -1 for a row that was cut or built, and so has no text. */
   end: number = -1;
-  /** What the text was read as. */
+  /** How fields are spelt: `lines` hold no delimiter or line break, `csv` hold any text, and `jsonl` are typed. */
   syntax: 'lines' | 'csv' | 'jsonl' = 'lines';
   /** What separates the fields in the input. */
   delimiter: string = '\t';
@@ -42,11 +46,24 @@ export class Row {
   names: readonly string[] | undefined = undefined;
   /** The number of fields. */
   length: number = 0;
+  /** Where each field starts in `bytes`, within any quotes. */
   starts: Int32Array = new Int32Array(32);
+  /** Where each field ends. */
   ends: Int32Array = new Int32Array(32);
+  /** The {@link FieldKind} of each field. */
   kinds: Uint8Array = new Uint8Array(32);
 
-  /** The value of a field, counted from 0; undefined if the row has no such field. */
+  /** The record as it stands in the input, if the row has its own text. */
+  get text(): string | undefined {
+    return this.end < 0 ? undefined : this.bytes.toString('utf8', this.start, this.end);
+  }
+
+  /** The values of all the fields. */
+  fields(): (string | null)[] {
+    return Array.from({ length: this.length }, (_, index) => this.get(index) ?? null);
+  }
+
+  /** The value of a field, counted from 0. It is undefined if the row has no such field. */
   get(index: number): string | null | undefined {
     if (index < 0 || index >= this.length) return undefined;
     const kind = this.kinds[index];

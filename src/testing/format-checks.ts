@@ -117,7 +117,7 @@ async function appliesHooks<K, V>(trial: Trial<K, V>, subject: FormatUnderTest<K
 }
 
 async function takesEveryCodec<K, V>(trial: Trial<K, V>, subject: FormatUnderTest<K, V>): Promise<void> {
-  const isContainer = subject.create({}).layout.keyClass !== undefined;
+  const isContainer = subject.create({}).codecInside;
   for (const codec of codecNames.filter((name) => !isContainer || resolveCodec(name).hadoopClass)) {
     const [file] = await trial.files(subject.create({ codec }));
     await trial.assertHolds(isContainer ? file : await decompress(codec, file), subject.records, `${codec} differs`);

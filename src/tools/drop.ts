@@ -15,7 +15,7 @@ import { joinPath, nameOf } from '../fs/paths.js';
 import { checkOptionNames } from '../base/options.js';
 import { parseHivePartition } from '../path/escape.js';
 import { findInputsAt } from './find/find-inputs.js';
-import { childOf } from './find/walk.js';
+import { childOf } from '../fs/places.js';
 import { warnOnce, type Warn, type WarningOptions } from '../base/warnings.js';
 import { DryRunCommitter } from '../job/dry-run-committer.js';
 import { committerOptionsFor, type CommitOptions } from '../job/job-options.js';

@@ -1,6 +1,15 @@
+export { appendInputs } from './convert/append.js';
+export type { BatchesReport } from './convert/continuous.js';
+export { convert, type ConvertReport } from './convert/convert.js';
+export type { ConversionOptions, ConvertOptions, ConvertProgress, FormatMaker } from './convert/options.js';
+export { dropPartition, type DropOptions, type DropResult } from './drop.js';
+export type { InputSource, NamedStream } from './find/sources.js';
+export { optionsOfFormat, type DefinedFormat, type FormatOption } from './format-names.js';
+export { fromHadoopConfiguration, type HadoopOptions } from './hadoop-configuration.js';
+export type { InputFormat, InputOptions, WithFormatOptions } from './input-options.js';
+export { cat } from './join/cat.js';
 export { compact, type CompactOptions, type CompactResult } from './join/compact.js';
-export { listFiles, type ListedFile } from './list-files.js';
 export { merge, type MergeOptions, type MergeResult } from './join/merge.js';
-export type { InputFormat, InputOptions } from '../input/input-options.js';
+export { listFiles, type ListedFile } from './list-files.js';
+export { readManifest, recover, verify } from './maintenance.js';
 export { readRecords, type ReadOptions, type RecordPlace, type Records } from './read-records.js';
-export * from '../formats/sequence/read/public.js';

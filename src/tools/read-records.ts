@@ -1,10 +1,9 @@
 import { toPartfileError, withDetails, type PartfileError } from '../base/errors.js';
-import { checkOptionNames } from '../base/options.js';
-import { findInputs } from './find/find-inputs.js';
-import { openRecords } from './open-input.js';
-import { plainValueOf } from '../record/plain-values.js';
-import { checkInputOptions, INPUT_OPTION_NAMES, type InputOptions } from '../input/input-options.js';
-import type { RecordFile } from '../input/record-reader.js';
+import { withRemedyRespelt } from '../base/option-names.js';
+import { AS_READ_OPTIONS } from '../input/input-file.js';
+import { closeRecords, openRecords, placeIn, type OpenRecords } from '../kit/open-input.js';
+import { findSources, type InputSource } from './find/sources.js';
+import { checkedSettings, type InputOptions, type WithFormatOptions } from './input-options.js';
 
 /** The options of {@link readRecords}. */
 export interface ReadOptions extends InputOptions {
@@ -18,7 +17,7 @@ export interface RecordPlace {
   readonly path: string;
   /** The line on which it starts in a text file, from 1. */
   readonly line?: number;
-  /** Its number in a SequenceFile, from 1. */
+  /** Its number in a file that has no lines, from 1. */
   readonly record?: number;
   /** The values of the `name=value` directories above the file. */
   readonly partition: Readonly<Record<string, string | null>>;
@@ -31,8 +30,8 @@ export interface Records<K, V> extends AsyncIterable<[key: K, value: V]> {
 }
 
 /**
- * Streams the records of files, directories or globs, as pairs that {@link save} takes. Outside SequenceFiles the key
- * is null, and the value is a line, an object or array of strings and nulls for CSV, or a JSON value. The files decide
+ * Streams the records of files, directories, globs or streams, as pairs that {@link save} takes. In the text formats the
+ * key is null, and the value is a line, an object or array of strings and nulls for CSV, or a JSON value. The files decide
  * the types; `K` and `V` only state what the caller expects.
  *
  * @example
@@ -41,48 +40,46 @@ export interface Records<K, V> extends AsyncIterable<[key: K, value: V]> {
  * ```
  */
 export function readRecords<K = unknown, V = unknown>(
-  paths: string | URL | readonly (string | URL)[],
-  options: ReadOptions = {},
+  paths: InputSource | readonly InputSource[],
+  options: WithFormatOptions<ReadOptions> = {},
 ): Records<K, V> {
-  checkOptionNames(options, [...INPUT_OPTION_NAMES, 'onBadRecord']);
-  checkInputOptions(options);
-  let current: RecordFile | undefined;
+  const settings = checkedSettings(options, ['onBadRecord'], AS_READ_OPTIONS);
+  let current: OpenRecords | undefined;
   return {
     get place() {
-      return current && { ...placeIn(current), partition: Object.fromEntries(current.input.partition) };
+      return current && { ...placeIn(current), partition: Object.fromEntries(current.file.partition) };
     },
     async *[Symbol.asyncIterator]() {
-      for (const input of await findInputs([paths].flat(), options)) {
-        const file = (current = await openRecords(input, options));
+      for (const file of await findSources([paths].flat(), settings)) {
+        let input: OpenRecords | undefined;
         try {
-          file.needFields(
-            file.format === 'jsonl' || file.names === undefined || file.format === 'sequence' ? 0 : Infinity,
-          );
-          while (await file.fill()) {
-            while (file.next()) {
-              if (file.format === 'sequence') yield [file.key as K, file.value as V];
-              else if (file.fault === undefined) yield [null as K, valueIn(file) as V];
-              else if (options.onBadRecord)
-                await options.onBadRecord(withDetails(file.fault, placeIn(file)), file.text);
-              else throw withDetails(file.fault, placeIn(file));
+          const { reader } = (current = input = await openRecords(file, settings));
+          reader.needFields?.(reader.isKeyed || reader.names === undefined ? 0 : Infinity, 0);
+          while (await reader.fill()) {
+            while (reader.next()) {
+              if (reader.fault === undefined) yield pairIn(input) as [K, V];
+              else await refuse(withDetails(reader.fault, placeIn(input)), reader.text, options);
             }
           }
+        } catch (error) {
+          throw withRemedyRespelt(error, AS_READ_OPTIONS);
         } finally {
-          await file.close();
+          if (input) await closeRecords(input);
         }
       }
     },
   };
 }
 
-export function placeIn(file: RecordFile): { path: string; line?: number; record?: number } {
-  return { path: file.input.name, ...file.place };
+function refuse(error: PartfileError, text: string, { onBadRecord }: ReadOptions): void | Promise<void> {
+  if (onBadRecord === undefined) throw error;
+  return onBadRecord(withRemedyRespelt(error, AS_READ_OPTIONS), text);
 }
 
-function valueIn(file: RecordFile): unknown {
+function pairIn(input: OpenRecords): [unknown, unknown] {
   try {
-    return plainValueOf(file.row);
+    return [input.reader.key, input.reader.value];
   } catch (error) {
-    throw withDetails(toPartfileError(error, 'INVALID_INPUT', 'the record cannot be read'), placeIn(file));
+    throw withDetails(toPartfileError(error, 'INVALID_INPUT', 'the record cannot be read'), placeIn(input));
   }
 }

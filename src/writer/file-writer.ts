@@ -1,64 +1,65 @@
+import type { BufferingFormat } from '../bytes/budget.js';
 import { PartfileError, toPartfileError } from '../base/errors.js';
 import { isThenable } from '../base/thenable.js';
 import type { EncodedOutput } from '../file/encoded-output.js';
 import type { FileBuffer } from '../file/file-buffer.js';
 import type { FileSettings } from '../file/file-settings.js';
-import type { RecordOutput, RecordWriter } from './record-writer.js';
+import type { FormatOutput } from '../file/record-output.js';
 import { advisedFor } from '../file/unmappable.js';
+import { writerIsClosed } from './layers.js';
+import type { FormatWriter, MeasuredWriter } from './record-writer.js';
 
-/** What `writeWithin` returns for a record that it left out. */
-export const DOES_NOT_FIT: unique symbol = Symbol('does not fit');
+/** Hands a record to a format's writer in another way than by its `write`. */
+export type Delivery<K, V> = (writer: FormatWriter<K, V>, key: K, value: V) => void | Promise<void>;
 
-const statelessWrites: WeakSet<object> = new WeakSet();
-
-/**
- * Declares that a class's `write` remembers nothing about any record but a file's first, so that a record can be taken
- * back and moved to the next file. The mark is on the method: a wrapper or subclass that counts records lacks it.
- */
-export function markStateless(writerClass: { prototype: { write: unknown } }): void {
-  statelessWrites.add(writerClass.prototype.write as object);
+/** What the file writers of one format share. */
+export interface WriterSettings<K, V> extends FileSettings {
+  createWriter(out: FormatOutput): FormatWriter<K, V>;
+  readonly deliver: Delivery<K, V> | undefined;
+  /** This is called at once for each of a writer's files when it is given up. */
+  readonly onGiveUp: (() => void) | undefined;
 }
 
-/** The layer around a format's writer for one file: it makes each record all or nothing, and does the waiting. */
-export class FileWriter<K, V> implements RecordWriter<K, V> {
+/** The layer around a format's writer for one file. It makes each record all or nothing, and does the waiting. */
+export class FileWriter<K, V> implements MeasuredWriter<K, V> {
   /** How many records have been accepted. */
   records: number = 0;
-  readonly #out: EncodedOutput;
-  readonly #settings: FileSettings;
-  readonly #format: RecordWriter<K, V>;
+  /** What the format writes to. */
+  readonly out: EncodedOutput;
+  readonly #settings: WriterSettings<K, V>;
+  readonly #format: FormatWriter<K, V>;
+  readonly #keepsEmpty: boolean;
+  /** This is present if the format keeps records in memory of its own. */
+  readonly #buffering: (BufferingFormat & { flushing?: Promise<void> }) | undefined;
   /** The last write, while a format that returns promises is still at it. */
   #unfinished: Promise<void> | undefined;
   #ending: Promise<void> | undefined;
   #isComplete: boolean = false;
 
-  constructor(out: EncodedOutput, settings: FileSettings, create: (out: RecordOutput) => RecordWriter<K, V>) {
-    this.#out = out;
+  /** Unless the writer `keepsEmpty`, closing it gives up a file that has no record. */
+  constructor(out: EncodedOutput, settings: WriterSettings<K, V>, keepsEmpty: boolean) {
+    this.out = out;
     this.#settings = settings;
+    this.#keepsEmpty = keepsEmpty;
     try {
-      this.#format = create(out);
+      this.#format = settings.createWriter(out);
       if (typeof this.#format?.write !== 'function') throw new TypeError('it returned no RecordWriter');
       this.#endText();
     } catch (error) {
       this.#retract();
+      this.#reportGivingUp();
       void this.#abortOutputs();
       throw toPartfileError(error, 'USER_CODE_FAILED', 'createRecordWriter failed');
+    }
+    if (typeof this.#format.bufferedBytes === 'number' && typeof this.#format.flush === 'function') {
+      this.#buffering = { bytes: 0, flush: () => this.#flushFormat() };
+      settings.budget.formats.add(this.#buffering);
     }
     this.#acceptBytes();
   }
 
-  /** What the format writes to. */
-  get out(): EncodedOutput {
-    return this.#out;
-  }
-
-  /** Whether no record has been accepted, and none is being written. */
-  get isEmpty(): boolean {
-    return this.records === 0 && this.#unfinished === undefined;
-  }
-
-  /** The size so far, before compression. */
-  get position(): number {
-    return this.#out.position;
+  get size(): number {
+    return this.out.position + (this.#buffering?.bytes ?? 0);
   }
 
   write(key: K, value: V): void | Promise<void> {
@@ -66,22 +67,19 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
     return waiting === undefined ? this.#acceptRecord() : this.#finishLater(waiting, [key, value]);
   }
 
-  /** Writes the record unless it is known to take the file past `maxBytes`. A first record always fits. */
-  writeWithin(key: K, value: V, maxBytes: number): void | Promise<void> | typeof DOES_NOT_FIT {
-    if (this.records === 0) return this.write(key, value);
-    if (this.position >= maxBytes) return DOES_NOT_FIT;
+  writeWithin(key: K, value: V, maxBytes: number): void | Promise<void> | false {
     const waiting = this.#encode(key, value);
     if (waiting !== undefined) return this.#finishLater(waiting, [key, value]);
-    // eslint-disable-next-line @typescript-eslint/unbound-method -- compared, not called
-    if (this.position <= maxBytes || !statelessWrites.has(this.#format.write)) return this.#acceptRecord();
+    if (this.size <= maxBytes || this.records === 0 || !this.#format.isStateless) return this.#acceptRecord();
     this.#retract();
-    return DOES_NOT_FIT;
+    return false;
   }
 
   /** Writes the accepted records through to the sink. */
   async flush(): Promise<void> {
     this.#checkOpen();
-    await this.#out.buffer.flush();
+    await this.#flushFormat();
+    await this.out.buffer.flush();
     this.#settings.latch.check();
   }
 
@@ -93,24 +91,23 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
 
   async abort(): Promise<void> {
     // A close under way may be stalled for good.
-    if (this.#ending !== undefined && !this.#isComplete) this.#out.buffer.interrupt();
+    if (this.#ending !== undefined && !this.#isComplete) this.out.buffer.interrupt();
     await (this.#ending ??= this.#giveUp());
   }
 
   #checkOpen(): void {
     this.#settings.latch.check();
-    if (this.#ending !== undefined) {
-      throw new PartfileError('CLOSED', 'the writer is closed', { remedy: 'Write every record before closing it.' });
-    }
+    if (this.#ending !== undefined) throw writerIsClosed();
   }
 
   #encode(key: K, value: V): void | Promise<void> {
     this.#checkOpen();
-    const { buffer } = this.#out;
+    const { buffer, members } = this.out;
     // What the format wrote between records, as from a timer, must not be taken back with a refused one.
-    if (buffer.length !== buffer.accepted && this.#unfinished === undefined) this.#acceptBytes();
+    if ((buffer.length !== buffer.accepted || members) && this.#unfinished === undefined) this.#acceptBytes();
     try {
-      const waiting = this.#format.write(key, value);
+      const { deliver } = this.#settings;
+      const waiting = deliver === undefined ? this.#format.write(key, value) : deliver(this.#format, key, value);
       if (waiting !== undefined && isThenable(waiting)) return this.#endTextAfter(waiting);
       return this.#unfinished ?? this.#endText();
     } catch (error) {
@@ -124,8 +121,8 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
   }
 
   #endText(): void {
-    if (this.#out.members === undefined) this.#out.endText();
-    else this.#out.members.forEach((member) => member.endText());
+    if (this.out.members === undefined) this.out.endText();
+    else this.out.members.forEach((member) => member.endText());
   }
 
   #finishLater(waiting: Promise<void>, record: [K, V]): Promise<void> {
@@ -146,11 +143,11 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
     return (this.#unfinished = unfinished);
   }
 
-  /** Only a record whose bytes lie beside no other unfinished record's can be taken back. */
+  /** A record can be taken back only if no other record was being written at the same time. */
   #refuse(error: unknown, record: [K, V], canRetract: boolean): PartfileError {
     const advised = advisedFor(error, () => record);
     const refusal = toPartfileError(advised, 'USER_CODE_FAILED', 'the format failed');
-    if (!canRetract) return this.#settings.latch.trip(toFatal(refusal));
+    if (!canRetract) return this.#settings.latch.trip(overlapping(refusal));
     this.#retract();
     return refusal;
   }
@@ -166,12 +163,37 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
     } catch (error) {
       throw this.#settings.latch.trip(error);
     }
-    return this.#out.members === undefined ? this.#out.buffer.accept() : this.#acceptMembers();
+    const size = this.out.members === undefined ? this.out.buffer.accept() : this.#acceptMembers();
+    return this.#buffering === undefined ? size : Math.max(0, size + this.#hold(this.#format.bufferedBytes!));
+  }
+
+  /** Tells the budget how much memory the format holds now, and returns by how much that has grown. */
+  #hold(bytes: number): number {
+    return this.#settings.budget.hold(this.#buffering!, bytes);
+  }
+
+  /** Has the format write the records that it holds. A failure goes to the latch, as those records are lost. */
+  async #flushFormat(): Promise<void> {
+    const buffering = this.#buffering;
+    if (buffering === undefined || this.#ending !== undefined || this.#unfinished !== undefined) return;
+    await (buffering.flushing ??= this.#runFlush().finally(() => (buffering.flushing = undefined)));
+  }
+
+  async #runFlush(): Promise<void> {
+    try {
+      const waiting = this.#format.flush!();
+      if (isThenable(waiting)) await waiting;
+      if (this.#unfinished !== undefined || this.out.isClosed) return;
+      this.#endText();
+      this.#acceptBytes();
+    } catch (error) {
+      this.#settings.latch.trip(toFatal(error, "the format's flush failed"));
+    }
   }
 
   #acceptMembers(): number {
     let size = 0;
-    for (const member of this.#out.members!.values()) size += member.buffer.accept();
+    for (const member of this.out.members!.values()) size += member.buffer.accept();
     return size;
   }
 
@@ -181,10 +203,15 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
   }
 
   #outputs(): EncodedOutput[] {
-    return [...(this.#out.members?.values() ?? [this.#out])];
+    return [...(this.out.members?.values() ?? [this.out])];
+  }
+
+  #reportGivingUp(): void {
+    this.#outputs().forEach(() => this.#settings.onGiveUp?.());
   }
 
   #closeOutputs(): FileBuffer[] {
+    if (this.#buffering) this.#settings.budget.forget(this.#buffering);
     return this.#outputs().map((out) => {
       out.isClosed = true;
       return out.buffer;
@@ -199,12 +226,18 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
     const { latch, existing } = this.#settings;
     try {
       if (this.#unfinished) await this.#unfinished;
+      if (this.#buffering?.flushing) await this.#buffering.flushing;
+      if (this.#buffering && existing) await this.#runFlush();
       latch.check();
-      const endOfRecords = this.position;
+      if (this.records === 0 && !this.#keepsEmpty) {
+        this.#isComplete = true;
+        return await this.#giveUp();
+      }
+      const endOfRecords = this.out.position;
       const waiting = this.#format.close();
       if (waiting) await waiting;
       this.#endText();
-      if (existing && !existing.isAppendable && this.position > endOfRecords) throw buriedTrailer();
+      if (existing && !existing.isAppendable && this.out.position > endOfRecords) throw buriedTrailer();
       this.#acceptBytes();
       await Promise.all(this.#closeOutputs().map((buffer) => buffer.close()));
     } catch (error) {
@@ -215,6 +248,7 @@ export class FileWriter<K, V> implements RecordWriter<K, V> {
   }
 
   async #giveUp(): Promise<void> {
+    this.#reportGivingUp();
     try {
       await this.#format.abort();
     } catch {
@@ -235,7 +269,13 @@ function buriedTrailer(): PartfileError {
   );
 }
 
-function toFatal(refusal: PartfileError): PartfileError {
+/** An error that must end the job gets a code for which no record is diverted. */
+function toFatal(error: unknown, doing: string): PartfileError {
+  const reason = error instanceof Error ? ((error as PartfileError).reason ?? error.message) : String(error);
+  return new PartfileError('USER_CODE_FAILED', `${doing}: ${reason}`, { cause: error });
+}
+
+function overlapping(refusal: PartfileError): PartfileError {
   return new PartfileError('USER_CODE_FAILED', `a record failed while another was being written: ${refusal.reason}`, {
     remedy: 'Await each write that returns a promise.',
     cause: refusal,

@@ -1,14 +1,16 @@
-import { FieldKind, Row } from '../record/row.js';
+import { FieldKind, type Row } from '../record/row.js';
 import { PartfileError } from '../base/errors.js';
 import { checkChoice } from '../base/options.js';
-import { markStateless } from './file-writer.js';
-import type { RecordOutput, RecordWriter } from './record-writer.js';
-import { textOf, type Serializer } from '../record/text-of.js';
+import type { RecordOutput } from '../file/record-output.js';
+import type { FormatWriter } from './record-writer.js';
+import { serialized, textOf, type Serializer } from '../record/text-of.js';
 
 /** How records become lines. */
 export interface LineOptions {
   /** What stands between a key and a value. A tab by default. */
   separator?: string;
+  /** What joins the fields of a row if no `separator` is given. By default lines keep their own, and others get a tab. */
+  fieldDelimiter?: string;
   /** What ends each record. `\n` by default. */
   lineEnding?: string;
   /**
@@ -38,6 +40,14 @@ const ONLY_LINE_BREAKS = /^[\n\r]*$/;
 const ESCAPED = /[\\\n\r]/g;
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r' };
 
+/**
+ * Refuses options that a {@link LineRecordWriter} cannot follow, so that a format can do so before any file is opened.
+ *
+ * @example
+ * ```ts
+ * checkLineOptions({ separator: '|', nullValue: 'NULL' });
+ * ```
+ */
 export function checkLineOptions(options: LineOptions): void {
   checkChoice('lineBreaks', options.lineBreaks, ['keep', 'escape', 'refuse']);
   const types = { separator: 'string', lineEnding: 'string', nullValue: 'string', serializer: 'function' } as const;
@@ -67,7 +77,7 @@ export function checkLineOptions(options: LineOptions): void {
  * }
  * ```
  */
-export class LineRecordWriter<K = unknown, V = unknown> implements RecordWriter<K, V> {
+export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<K, V> {
   readonly #out: RecordOutput;
   readonly #options: LineOptions;
   readonly #lineEnding: string;
@@ -84,11 +94,15 @@ export class LineRecordWriter<K = unknown, V = unknown> implements RecordWriter<
     this.#unusualEnding = ONLY_LINE_BREAKS.test(this.#lineEnding) ? undefined : this.#lineEnding;
   }
 
+  /** A subclass that replaces `write` may count records, so it must declare this for itself. */
+  get isStateless(): boolean {
+    return this.write === LineRecordWriter.prototype.write;
+  }
+
   write(key: K, value: V): void {
     const hasValue = value !== null && value !== undefined;
     const hasKey = key !== null && key !== undefined;
     if (hasKey) {
-      if (hasValue && key instanceof Row) this.#checkSeparable(key, value);
       this.#writeDatum(key, 'key');
       if (hasValue) this.#out.writeText(this.#options.separator ?? '\t');
     } else if (!hasValue) {
@@ -98,23 +112,34 @@ export class LineRecordWriter<K = unknown, V = unknown> implements RecordWriter<
     this.#out.writeText(this.#lineEnding);
   }
 
+  /** A row that has its own text is copied, and the fields of any other are joined. The serializer gets each row first. */
+  writeRow(key: Row | null, value: Row): void {
+    if (key !== null) {
+      if (value.length > 0) this.#checkSeparable(key, value);
+      this.#writeRow(key, 'key');
+      if (value.length > 0) this.#out.writeText(this.#options.separator ?? '\t');
+    }
+    if (key === null || value.length > 0) this.#writeRow(value, 'value');
+    this.#out.writeText(this.#lineEnding);
+  }
+
   close(): void {}
 
   abort(): void {}
 
   /** Fields of the input that become a key and a value must come apart again where they were joined. */
-  #checkSeparable(key: Row, value: unknown): void {
+  #checkSeparable(key: Row, value: Row): void {
     const separator = this.#options.separator ?? '\t';
     if (separator === '' || (key.syntax === 'lines' && key.delimiter === separator && separator.length === 1)) return;
-    for (const row of value instanceof Row && value.length === 1 ? [key, value] : [key]) {
+    for (const row of value.length === 1 ? [key, value] : [key]) {
       for (let i = 0; i < row.length; i++) checkField(row.get(i) ?? '', separator, row === value);
     }
   }
 
   #writeDatum(given: unknown, role: 'key' | 'value'): void {
-    const datum = this.#options.serializer?.(given, role) ?? given;
+    const { serializer } = this.#options;
+    const datum = serializer === undefined ? given : serialized(given, role, serializer);
     if (typeof datum === 'string') this.#writeField(datum, role);
-    else if (datum instanceof Row) this.#writeRow(datum, role);
     else if (datum instanceof Uint8Array) this.#writeBytes(datum, role);
     else if (Array.isArray(datum) && this.#options.nullValue !== undefined) this.#writeItems(datum, role);
     else this.#writeField(textOf(datum, role), role);
@@ -139,7 +164,7 @@ export class LineRecordWriter<K = unknown, V = unknown> implements RecordWriter<
     const { nullValue, lineBreaks } = this.#options;
     if (nullValue && (lineBreaks === 'escape' ? escaped(text) : text) === nullValue) {
       throw new PartfileError('INVALID_RECORD', `a field is the text ${nullValue}, so it would be read as null`, {
-        remedy: 'Choose another nullValue (--null-value), or write CSV, which quotes such text.',
+        remedy: 'Choose another `nullValue`, or write CSV, which quotes such text.',
       });
     }
     this.#writeText(text, role);
@@ -162,18 +187,21 @@ export class LineRecordWriter<K = unknown, V = unknown> implements RecordWriter<
     this.#out.writeBytes(bytes);
   }
 
-  /** A row that has its own text is copied; otherwise its fields are joined. */
-  #writeRow(row: Row, role: string): void {
+  #writeRow(row: Row, role: 'key' | 'value'): void {
+    const { serializer } = this.#options;
+    const datum = serializer === undefined ? row : serialized(row, role, serializer);
+    if (typeof datum === 'string') return this.#writeField(datum, role);
+    if (datum !== row) return this.#writeBytes(datum as Uint8Array, role);
     const mayChange = this.#options.lineBreaks === 'escape' || this.#unusualEnding !== undefined;
     const isCopied = !this.#guardsLines || (!mayChange && row.syntax !== 'csv');
     if (row.end < 0) this.#joinFields(row, role, isCopied);
     else if (isCopied) this.#out.writeUtf8(row.bytes, row.start, row.end);
-    else this.#writeText(row.bytes.toString('utf8', row.start, row.end), role);
+    else this.#writeText(row.text!, role);
   }
 
   #joinFields(row: Row, role: string, isCopied: boolean): void {
     const isFromLines = row.syntax === 'lines';
-    const joiner = this.#options.separator ?? (isFromLines ? row.delimiter : '\t');
+    const joiner = this.#options.separator ?? this.#options.fieldDelimiter ?? (isFromLines ? row.delimiter : '\t');
     const mayHoldJoiner = joiner !== '' && !(isFromLines && joiner === row.delimiter && joiner.length === 1);
     const { nullValue = '' } = this.#options;
     for (let i = 0; i < row.length; i++) {
@@ -194,7 +222,6 @@ export class LineRecordWriter<K = unknown, V = unknown> implements RecordWriter<
     }
   }
 }
-markStateless(LineRecordWriter);
 
 function escaped(text: string): string {
   return text.replace(ESCAPED, (character) => ESCAPES[character]);
@@ -202,23 +229,30 @@ function escaped(text: string): string {
 
 function lineBreakIn(role: string): PartfileError {
   return new PartfileError('INVALID_RECORD', `the ${role} holds a line ending, so one record would read as two`, {
-    remedy: 'Write CSV or JSON Lines, or set lineBreaks to "escape" (--line-breaks escape).',
+    remedy: 'Write CSV or JSON Lines, or give `lineBreaks: "escape"`.',
   });
 }
 
-/** Refuses a field that holds the separator, or whose end runs into one of several characters. */
+/**
+ * Refuses a field that holds the separator, or whose end would run into a separator of several characters.
+ *
+ * @example
+ * ```ts
+ * fields.forEach((field, index) => checkField(field, '||', index === fields.length - 1));
+ * ```
+ */
 export function checkField(text: string, separator: string, isLast: boolean): void {
   const at = (isLast ? text : text + separator).indexOf(separator);
   if (at >= 0 && at < text.length) throw separatorIn(text, separator);
 }
 
-export function separatorIn(text: string, separator: string): PartfileError {
+function separatorIn(text: string, separator: string): PartfileError {
   const [field, held] = [JSON.stringify(text.slice(0, 60)), JSON.stringify(separator)];
   return new PartfileError(
     'INVALID_RECORD',
     `the field ${field} runs into the separator ${held}, so it would be cut wrongly`,
     {
-      remedy: 'Choose another --separator, or write --format csv.',
+      remedy: 'Choose another `separator`, or write CSV.',
     },
   );
 }

@@ -1,5 +1,7 @@
-import { DOES_NOT_FIT, type FileWriter } from './file-writer.js';
-import type { RecordWriter } from './record-writer.js';
+import { PartfileError } from '../base/errors.js';
+import { checkCount, checkOptionNames } from '../base/options.js';
+import { Departures, openChecked } from './layers.js';
+import type { MeasuredWriter, RecordWriter } from './record-writer.js';
 
 /** When a file is full. A limit that is not given does not apply. */
 export interface RollingLimits {
@@ -7,83 +9,113 @@ export interface RollingLimits {
   maxRecords?: number;
   /**
    * The most bytes in one file, counted before compression. A record larger than this gets a file of its own.
-   * With a custom writer or a SequenceFile, a file ends with the record that reaches the limit.
+   * Behind `wrap`, or if the format's writer is not stateless, a file ends with the record that reaches the limit.
    */
   maxBytes?: number;
   /** The milliseconds after a file's first record from which records go to the next file. */
   maxAge?: number;
 }
 
-/** Opens and retires the numbered files of one path. */
-export interface FileSeries<K, V, Route> {
-  open(route: Route, index: number): FileWriter<K, V>;
-  /** Closes a full file in the background. */
-  retire(file: FileWriter<K, V>): void;
-  /** Drops a file whose first record was refused. */
-  withdraw(file: FileWriter<K, V>): void;
-}
+export const LIMIT_NAMES = ['maxRecords', 'maxBytes', 'maxAge'] as const;
 
-/** Spreads the records of one path over a series of files, each complete in itself. */
-export class RollingWriter<K, V, Route> implements RecordWriter<K, V> {
-  readonly #route: Route;
-  readonly #series: FileSeries<K, V, Route>;
+/**
+ * Spreads records over a series of writers, numbered from 0. Each is opened for its first record, and closed in the
+ * background once a record goes to the next. One that refuses its first record is aborted, and its number used again.
+ *
+ * @example
+ * ```ts
+ * const writer = new RollingWriter({ maxRecords: 1e6 }, (index) =>
+ *   openRecordWriter(createWriteStream(`events-${index}.jsonl`), new JsonLinesOutputFormat()),
+ * );
+ * ```
+ */
+export class RollingWriter<K, V> implements RecordWriter<K, V> {
   readonly #limits: RollingLimits;
-  #file: FileWriter<K, V> | undefined;
+  readonly #open: (index: number) => MeasuredWriter<K, V>;
+  readonly #departures: Departures = new Departures();
+  #file: MeasuredWriter<K, V> | undefined;
+  /** How many records the file has accepted, or is still writing. */
+  #records: number = 0;
   #nextIndex: number = 0;
   #expiry: number = Infinity;
 
-  constructor(route: Route, series: FileSeries<K, V, Route>, limits: RollingLimits) {
-    this.#route = route;
-    this.#series = series;
+  constructor(limits: RollingLimits, open: (index: number) => MeasuredWriter<K, V>) {
+    checkOptionNames(limits, LIMIT_NAMES);
+    for (const name of LIMIT_NAMES) checkCount(name, limits[name]);
     this.#limits = limits;
-  }
-
-  get isEmpty(): boolean {
-    return this.#nextIndex === 0;
+    this.#open = open;
   }
 
   write(key: K, value: V): void | Promise<void> {
-    const { maxRecords = Infinity, maxBytes = Infinity, maxAge } = this.#limits;
+    this.#departures.checkOpen();
+    const { maxRecords = Infinity, maxBytes, maxAge } = this.#limits;
     const file = this.#file;
-    if (file !== undefined && file.records < maxRecords && (maxAge === undefined || Date.now() < this.#expiry)) {
-      const waiting = file.writeWithin(key, value, maxBytes);
-      if (waiting !== DOES_NOT_FIT) return waiting;
+    const hasRoom = file !== undefined && (file.records ?? this.#records) < maxRecords;
+    if (hasRoom && (maxAge === undefined || Date.now() < this.#expiry)) {
+      const waiting = maxBytes === undefined ? file.write(key, value) : writeWithin(file, key, value, maxBytes);
+      if (waiting !== false) return this.#count(file, waiting);
     }
     return this.#startNextFile(key, value);
   }
 
-  async close(): Promise<void> {
-    await this.#file?.close();
+  close(): Promise<void> {
+    return this.#departures.close(() => this.#file?.close());
   }
 
-  async abort(): Promise<void> {
-    await this.#file?.abort();
+  abort(): Promise<void> {
+    return this.#departures.abort(() => this.#file?.abort());
   }
 
   #startNextFile(key: K, value: V): void | Promise<void> {
-    if (this.#file !== undefined) this.#series.retire(this.#file);
+    const full = this.#file;
     this.#file = undefined;
-    const file = this.#series.open(this.#route, this.#nextIndex);
+    if (full !== undefined) this.#departures.add(() => full.close());
+    const file = (this.#file = openChecked(this.#open, this.#nextIndex));
+    this.#nextIndex++;
+    this.#records = 0;
+    this.#expiry = Date.now() + (this.#limits.maxAge ?? Infinity);
     try {
-      const waiting = file.write(key, value);
-      this.#file = file;
-      this.#nextIndex++;
-      this.#expiry = Date.now() + (this.#limits.maxAge ?? Infinity);
-      return waiting && this.#withdrawIfRefused(waiting, file);
+      if (this.#limits.maxBytes !== undefined && typeof file.size !== 'number') throw unmeasured();
+      return this.#count(file, file.write(key, value));
     } catch (error) {
-      this.#series.withdraw(file);
+      this.#withdraw(file);
       throw error;
     }
   }
 
-  #withdrawIfRefused(waiting: Promise<void>, file: FileWriter<K, V>): Promise<void> {
-    return waiting.catch((error: unknown) => {
-      if (this.#file === file && file.isEmpty) {
-        this.#file = undefined;
-        this.#nextIndex--;
-        this.#series.withdraw(file);
-      }
-      throw error;
-    });
+  #count(file: MeasuredWriter<K, V>, waiting: void | Promise<void>): void | Promise<void> {
+    this.#records++;
+    return waiting && this.#uncountIfRefused(file, waiting);
   }
+
+  async #uncountIfRefused(file: MeasuredWriter<K, V>, waiting: Promise<void>): Promise<void> {
+    try {
+      await waiting;
+    } catch (error) {
+      if (this.#file === file && --this.#records === 0) this.#withdraw(file);
+      throw error;
+    }
+  }
+
+  #withdraw(file: MeasuredWriter<K, V>): void {
+    this.#file = undefined;
+    this.#nextIndex--;
+    this.#departures.add(() => file.abort());
+  }
+}
+
+function writeWithin<K, V>(
+  file: MeasuredWriter<K, V>,
+  key: K,
+  value: V,
+  maxBytes: number,
+): void | Promise<void> | false {
+  if (file.size! >= maxBytes && file.records !== 0) return false;
+  return file.writeWithin ? file.writeWithin(key, value, maxBytes) : file.write(key, value);
+}
+
+function unmeasured(): PartfileError {
+  return new PartfileError('INVALID_OPTION', '`maxBytes` needs writers that tell their size, and this one has none', {
+    remedy: 'Give the writer a property size, or open it with openRecordWriter.',
+  });
 }

@@ -11,7 +11,6 @@ import {
   openRecordWriter,
   PartfileError,
 } from '../../src/index.js';
-import { fieldsOf } from '../../src/record/plain-values.js';
 import { CsvParser } from '../../src/formats/csv/csv-parser.js';
 import { JsonParser } from '../../src/formats/jsonl/json-parser.js';
 import { LineParser } from '../../src/input/line-parser.js';
@@ -132,7 +131,13 @@ describe('rows that are copied in runs', () => {
     plain: (row: Row) => unknown,
   ) {
     const [copied, built] = [new Collector(), new Collector()];
-    const writers = [copied, built].map((stream) => openRecordWriter(stream, format()));
+    const byRows = format();
+    const create = byRows.createRecordWriter.bind(byRows);
+    byRows.createRecordWriter = (out: any) => {
+      const writer = create(out);
+      return { write: writer.writeRow.bind(writer), close: () => writer.close(), abort() {} };
+    };
+    const writers = [openRecordWriter(copied, byRows), openRecordWriter(built, format())];
     parser.feed(Buffer.from(text));
     while (parser.next()) {
       const row = new Row().select(parser.row, indexes, parser.row.names && indexes.map((it) => parser.row.names![it]));
@@ -161,7 +166,7 @@ describe('rows that are copied in runs', () => {
           text,
           indexes,
           () => new CsvOutputFormat({ delimiter }),
-          fieldsOf,
+          (row) => row.fields(),
         );
         expect(copied).toBe(built);
       },

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FieldKind, Row } from '../../src/record/row.js';
+import { textOfRow } from '../../src/formats/sequence/writables/from-text.js';
 import { DataWriter } from '../../src/formats/sequence/writables/data-writer.js';
 import { resolveWritable, writableText } from '../../src/formats/sequence/writables/built-in.js';
 import { fileOf, KINDS, pairsOf, POINT, type Pair } from './support.js';
@@ -100,12 +101,13 @@ test('a row of input is its own text, and chosen fields are joined unless they w
   Object.assign(row, { bytes: Buffer.from(`北|${long}|a\tb`), end: 208, delimiter: '|', length: 3 });
   row.starts.set([0, 4, 205]);
   row.ends.set([3, 204, 208]);
-  const chosen = (...fields: number[]) => serialized('text', new Row().select(row, fields, undefined));
-  expect([serialized('text', row), chosen(1, 0)]).toEqual([asText(`北|${long}|a\tb`), asText(`${long}|北`)]);
-  row.syntax = 'csv';
+  let joiner = '|';
+  const chosen = (...fields: number[]) => asText(textOfRow(new Row().select(row, fields, undefined), joiner));
+  expect([asText(textOfRow(row, joiner)), chosen(1, 0)]).toEqual([asText(`北|${long}|a\tb`), asText(`${long}|北`)]);
+  joiner = '\t';
   row.kinds[1] = FieldKind.Null;
   expect([chosen(0, 1), chosen(2)]).toEqual([asText('北\t'), asText('a\tb')]);
-  expect(() => chosen(0, 2)).toThrow(/would read as two/);
+  expect(() => chosen(0, 2)).toThrow(/would be cut wrongly/);
 });
 
 test('a type is found by its Java name, and a misspelt one gets a near match', () => {

@@ -1,9 +1,7 @@
-import { ByteBuffer } from '../../bytes/byte-buffer.js';
-import { FieldKind, hasBlankEdge, type Row } from '../../record/row.js';
-import { PartfileError } from '../../base/errors.js';
-import type { RecordOutput } from '../../writer/record-writer.js';
-import { textOf } from '../../record/text-of.js';
-import { jsonText } from '../../record/json-text.js';
+import { PartfileError } from '../../base/public.js';
+import { ByteBuffer } from '../../bytes/public.js';
+import type { RecordOutput } from '../../file/public.js';
+import { FieldKind, isNested, jsonText, serialized, textOf, type Row } from '../../record/public.js';
 import type { CsvSettings } from './csv-options.js';
 import { withExcelGuard } from './excel.js';
 
@@ -34,7 +32,7 @@ export class CsvFields {
 
   of(given: unknown, role: 'key' | 'value'): string {
     if (given === null || given === undefined) return this.#settings.nullValue;
-    const datum = this.#settings.serializer?.(given, role) ?? given;
+    const datum = serialized(given, role, this.#settings.serializer);
     if (typeof datum === 'string') return this.ofText(datum);
     if (typeof datum === 'bigint' && this.#settings.excel && datum >= 10n ** 15n) return this.ofText(String(datum));
     if (typeof datum !== 'object') return this.#quoted(textOf(datum, 'field'));
@@ -53,7 +51,7 @@ export class CsvFields {
     return isShortNumber ? this.#quoted(text!) : this.of(text, 'value');
   }
 
-  /** Writes the fields of a row from its bytes. False, with nothing written, where that takes strings. */
+  /** Writes the fields of a row from its bytes. If that cannot be done, it writes nothing and returns false. */
   writeRow(row: Row, out: RecordOutput): boolean {
     if (!this.#copiesPlainText) return false;
     if (
@@ -82,7 +80,7 @@ export class CsvFields {
     out.writeUtf8(bytes, runStart, ends[length - 1]);
   }
 
-  /** Valid until the next call; undefined for a lone surrogate, which only a string can hold. */
+  /** The line is valid until the next call. There is none for a lone surrogate, which only a string can hold. */
   #lineOf(row: Row): ByteBuffer | undefined {
     const { bytes, starts, ends, kinds, length } = row;
     const line = this.#line;
@@ -119,8 +117,8 @@ export class CsvFields {
   }
 }
 
-/** Whether a value has fields of its own, as opposed to a date or an object that has a text form. */
-export function isNested(datum: object): boolean {
-  if (Array.isArray(datum) || datum instanceof Map) return true;
-  return !('toString' in datum) || typeof datum.toString !== 'function' || datum.toString === Object.prototype.toString;
+/** Whether text that is not empty may start or end with white space, or start with a byte-order mark. */
+export function hasBlankEdge(bytes: Buffer, start: number, end: number): boolean {
+  const first = bytes[start];
+  return first <= 0x20 || first === 0xef || bytes[end - 1] <= 0x20;
 }

@@ -1,7 +1,6 @@
-import { PartfileError } from '../../base/errors.js';
-import { checkChoice } from '../../base/options.js';
-import { FORMAT_OPTION_NAMES, type FormatOptions } from '../../kit/format-options.js';
-import { findField } from '../../record/field-selector.js';
+import { checkChoice, PartfileError } from '../../base/public.js';
+import type { FormatOptions } from '../../kit/public.js';
+import { findField } from '../../record/public.js';
 
 /** The options of {@link CsvOutputFormat}. */
 export interface CsvFormatOptions<K = unknown, V = unknown> extends FormatOptions<K, V> {
@@ -29,12 +28,6 @@ export interface CsvFormatOptions<K = unknown, V = unknown> extends FormatOption
   /** Turns a field that is not null into text. Returning undefined leaves it to the default rules. */
   serializer?: (datum: unknown, role: 'key' | 'value') => string | undefined;
 }
-
-export const CSV_OPTION_NAMES: readonly string[] = [
-  ...FORMAT_OPTION_NAMES,
-  ...['delimiter', 'lineEnding', 'columns', 'header', 'quoting', 'nullValue', 'excel', 'byteOrderMark', 'serializer'],
-  'escape',
-];
 
 type Defaulted = 'delimiter' | 'lineEnding' | 'quoting' | 'escape' | 'nullValue' | 'excel' | 'byteOrderMark';
 
@@ -66,12 +59,13 @@ export function resolveCsvOptions<K, V>(options: CsvFormatOptions<K, V>): CsvSet
   if (columns !== undefined && !(Array.isArray(columns) && columns.every((name) => typeof name === 'string'))) {
     throw invalid('columns is not an array of strings', 'Give the names in order, such as ["id", "name"].');
   }
-  const keptBy = (find: (names: readonly string[], field: string) => number): string[] | undefined => {
-    const fields = [options.partitionBy ?? []].flat();
-    const indexes = fields.map((field) => (typeof field === 'number' ? field - 1 : find(columns ?? [], field)));
-    return columns?.filter((_, index) => !indexes.includes(index));
-  };
-  const [kept, columnsWithNamesakes] = [keptBy(findField), keptBy((names, field) => names.indexOf(field))];
+  const fields = [options.partitionBy ?? []].flat();
+  const partition = fields.map((field) => findField(columns, field));
+  const kept = columns?.filter((_, index) => !partition.includes(index));
+  const columnsWithNamesakes = columns?.filter((name, index) => {
+    const field = fields[partition.indexOf(index)];
+    return field === undefined || (typeof field === 'string' && !fields.includes(name));
+  });
   if (columnsWithNamesakes?.length === 0)
     throw invalid('no column is left to write', 'Keep at least one out of partitionBy.');
   const dialect = { delimiter, lineEnding, quoting, escape, nullValue, excel, byteOrderMark };

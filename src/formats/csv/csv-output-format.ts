@@ -1,9 +1,9 @@
-import type { FileLayout } from '../../record/file-facts.js';
-import { checkOptionNames } from '../../base/options.js';
-import type { RecordOutput, RecordWriter } from '../../writer/record-writer.js';
-import { FileOutputFormat } from '../../kit/file-output-format.js';
+import type { RecordOutput } from '../../file/public.js';
+import { FileOutputFormat } from '../../kit/public.js';
+import type { FileLayout } from '../../record/public.js';
+import type { FormatWriter } from '../../writer/public.js';
 import { CsvFields } from './csv-fields.js';
-import { CSV_OPTION_NAMES, resolveCsvOptions, type CsvFormatOptions, type CsvSettings } from './csv-options.js';
+import { resolveCsvOptions, type CsvFormatOptions, type CsvSettings } from './csv-options.js';
 import { CsvRecordWriter } from './csv-writer.js';
 
 /**
@@ -15,6 +15,12 @@ import { CsvRecordWriter } from './csv-writer.js';
  * ```
  */
 export class CsvOutputFormat<K = unknown, V = unknown> extends FileOutputFormat<K, V> {
+  static override readonly optionNames: readonly string[] = [
+    ...FileOutputFormat.optionNames,
+    ...['delimiter', 'lineEnding', 'columns', 'header', 'quoting', 'escape', 'nullValue', 'excel', 'byteOrderMark'],
+    'serializer',
+  ];
+
   override readonly usualExtension: string;
   readonly #settings: CsvSettings;
   readonly #fields: CsvFields;
@@ -22,8 +28,6 @@ export class CsvOutputFormat<K = unknown, V = unknown> extends FileOutputFormat<
   readonly #columnsByJob: WeakMap<object, (readonly string[])[]> = new WeakMap();
 
   constructor(options: CsvFormatOptions<K, V> = {}) {
-    // A user's subclass may pass options of its own along.
-    if (new.target === CsvOutputFormat) checkOptionNames(options, CSV_OPTION_NAMES);
     const settings = resolveCsvOptions(options);
     super({ ...options, fieldNames: options.fieldNames ?? options.columns });
     this.usualExtension = settings.delimiter === '\t' ? '.tsv' : '.csv';
@@ -45,7 +49,11 @@ export class CsvOutputFormat<K = unknown, V = unknown> extends FileOutputFormat<
     };
   }
 
-  createRecordWriter(out: RecordOutput): RecordWriter<K, V> {
+  override get structuralCharacters(): string {
+    return this.#settings.delimiter[0] + (this.#settings.escape === 'backslash' ? '\\' : '');
+  }
+
+  createRecordWriter(out: RecordOutput): FormatWriter<K, V> {
     if (!this.#columnsByJob.has(out.job)) this.#columnsByJob.set(out.job, []);
     return new CsvRecordWriter(out, this.#settings, this.#fields, this.#columnsByJob.get(out.job)!);
   }

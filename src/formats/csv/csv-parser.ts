@@ -1,8 +1,10 @@
-import { FieldKind, hasBlankEdge } from '../../record/row.js';
-import { PartfileError } from '../../base/errors.js';
-import { CR, isBreak, LF, RowParser, standsAt } from '../../input/row-parser.js';
-import { splitFields } from '../../input/split.js';
+import { PartfileError } from '../../base/public.js';
+import { RowParser } from '../../input/public.js';
+import { FieldKind } from '../../record/public.js';
+import { hasBlankEdge } from './csv-fields.js';
 
+const LF = 0x0a;
+const CR = 0x0d;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 
@@ -58,7 +60,7 @@ export class CsvParser extends RowParser {
     if (end >= this.end && !this.isLast) return false;
     this.acceptLine(end);
     this.fault = undefined;
-    splitFields(row, this.words, this.#delimiter, 0, Infinity);
+    this.split(this.#delimiter, 0, Infinity);
     const { bytes, ends, kinds, length } = row;
     const gap = this.#delimiter.length;
     let isVerbatim = true;
@@ -94,12 +96,12 @@ export class CsvParser extends RowParser {
       }
       for (; ; at++) {
         while (stops[bytes[at]] === 0) at++;
-        if (delimiterSize === 1 || isBreak(bytes[at]) || standsAt(bytes, at, this.#delimiter)) break;
+        if (delimiterSize === 1 || isBreak(bytes[at]) || this.has(this.#delimiter, at)) break;
       }
       if (closingQuote < 0) {
         starts[count] = start;
         ends[count] = at;
-        kinds[count] = at - start === nullSize && standsAt(bytes, start, this.#null) ? FieldKind.Null : FieldKind.Text;
+        kinds[count] = at - start === nullSize && this.has(this.#null, start) ? FieldKind.Null : FieldKind.Text;
       } else {
         starts[count] = start + 1;
         ends[count] = closingQuote;
@@ -119,7 +121,7 @@ export class CsvParser extends RowParser {
 
   protected override tooLarge(): PartfileError {
     if (!this.#isInQuotes) return super.tooLarge();
-    return super.tooLarge('A quote is probably not closed. If the size is right, raise --max-record-size.');
+    return super.tooLarge('A quote is probably not closed. If the size is right, raise `maxRecordSize`.');
   }
 
   /** The quote that ends the field whose text starts at `at`, or -1 if it has not arrived. */
@@ -143,7 +145,7 @@ export class CsvParser extends RowParser {
     if (!this.isLast) return -1;
     throw new PartfileError('INVALID_INPUT', 'a quote is opened in this record and never closed', {
       line: this.nextLine,
-      remedy: `Close it, or if quotes are plain text here, give --input-format lines.${this.#escapeHint(end)}`,
+      remedy: `Close it, or if quotes are plain text here, give \`inputFormat: "lines"\`.${this.#escapeHint(end)}`,
     });
   }
 
@@ -155,12 +157,16 @@ export class CsvParser extends RowParser {
   #strayText(field: number): PartfileError {
     const hint = this.#escapeHint(this.row.end, this.row.start);
     return new PartfileError('INVALID_RECORD', `field ${field} has text after its closing quote`, {
-      remedy: `Double each quote within a field, or if quotes are plain text here, give --input-format lines.${hint}`,
+      remedy: `Double each quote within a field, or if quotes are plain text here, give \`inputFormat: "lines"\`.${hint}`,
     });
   }
 
   #escapeHint(end: number, start: number = this.at): string {
     const mayBeSparks = this.#escape === QUOTE && this.bytes.subarray(start, end).includes('\\"');
-    return mayBeSparks ? ' For \\" as Spark writes it, give --escape backslash.' : '';
+    return mayBeSparks ? ' For \\" as Spark writes it, give `escape: "backslash"`.' : '';
   }
+}
+
+function isBreak(byte: number): boolean {
+  return byte === LF || byte === CR;
 }

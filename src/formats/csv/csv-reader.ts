@@ -1,88 +1,66 @@
-import { PartfileError } from '../../base/errors.js';
-import type { LineOptions } from '../../writer/line-writer.js';
-import type { InputFile } from '../../tools/find/find-inputs.js';
-import type { Peekable } from '../../input/byte-stream.js';
-import { DEFAULT_MAX_RECORD_SIZE, type ReadSettings } from '../../input/input-options.js';
-import { hasLine } from '../../input/decode.js';
+import { PartfileError } from '../../base/public.js';
+import { TextReader, type FormatInput, type TextReaderSetup } from '../../input/public.js';
+import { FieldKind, RowBuilder, type Row } from '../../record/public.js';
 import { CsvParser } from './csv-parser.js';
 import { sniffCsv, type CsvShape } from './csv-sniffer.js';
-import { JsonParser } from '../jsonl/json-parser.js';
-import { LineParser } from '../../input/line-parser.js';
-import { CR, LF, type RowParser } from '../../input/row-parser.js';
-import { TextFile } from '../../input/text-reader.js';
-import { textLayoutOf, typeExtensionOf, type TextLayout } from '../../tools/text-layout.js';
+import { withoutExcelGuard } from './excel.js';
+import { nullRowsReader } from './null-rows.js';
 
 const SAMPLE_SIZE = 64 << 10;
-/** The line by which a file tells Excel its delimiter. A spreadsheet that saves it again pads it. */
+/** The line by which a file tells Excel its delimiter. A spreadsheet that saves the file again pads that line. */
 const SEPARATOR_LINE = /^("?)sep=([^\r\n])\1\2*(?:\r\n?|\n)/i;
 
-/** Finds how the text is laid out, and reads up to its first record. */
-export async function openText(input: InputFile, utf8: Peekable, settings: ReadSettings): Promise<TextFile> {
-  const layout = textLayoutOf(input, settings);
-  const limit = settings.maxRecordSize ?? DEFAULT_MAX_RECORD_SIZE;
-  const peek = (): Promise<Buffer> => utf8.peek(SAMPLE_SIZE, settings.live ? hasLine : undefined);
-  let skippedLines = await skipLines(utf8, settings.skipLines ?? 0);
-  let shape: CsvShape = { delimiter: layout.delimiter ?? ',', titleRows: 0, unusedColumns: 0 };
-  let parser: RowParser;
-  if (layout.format === 'csv') {
-    const { backslashEscapes } = layout;
-    if (!layout.recorded) {
-      const declaration = SEPARATOR_LINE.exec((await peek()).toString('utf8', 0, 1024));
-      if (declaration) skippedLines += await skipLines(utf8, 1);
-      const sample = await peek();
-      shape = sniffCsv(sample.subarray(0, SAMPLE_SIZE), {
-        delimiter: settings.delimiter ?? declaration?.[2] ?? layout.delimiter,
-        backslashEscapes,
-        seeksTitle: layout.hasHeader && settings.skipLines === undefined,
-        isWhole: utf8.isWhole && sample.length <= SAMPLE_SIZE,
-      });
-    }
-    if (shape.delimiter.includes('"')) {
-      throw new PartfileError('INVALID_OPTION', 'the delimiter holds a quote', {
-        remedy: 'Give --input-format lines.',
-      });
-    }
-    const nullValue = layout.recorded?.nullValue as string | undefined;
-    parser = new CsvParser(limit, { delimiter: shape.delimiter, backslashEscapes, nullValue });
-  } else if (layout.format === 'jsonl') {
-    if (settings.format === undefined && typeExtensionOf(input.name) === 'json') refuseDocument(await peek());
-    parser = new JsonParser(limit);
-  } else {
-    if (settings.partitions !== false) checkPartitionFitsLines(input, layout);
-    parser = new LineParser(limit, layout.delimiter!, (layout.recorded ?? {}) as LineOptions);
+export async function openCsv(input: FormatInput): Promise<TextReader> {
+  const { layout, options } = input;
+  const backslashEscapes = (options.escape ?? layout?.escape) === 'backslash';
+  const { delimiter = ',', ...found } = layout ? { delimiter: input.delimiter } : await sniff(input, backslashEscapes);
+  if (delimiter.includes('"')) {
+    throw new PartfileError('INVALID_OPTION', 'the delimiter holds a quote', {
+      remedy: 'Give `inputFormat: "lines"`.',
+    });
   }
-  parser.startAfter(skippedLines);
-  const file = new TextFile(input, layout, utf8, parser, settings);
-  if (layout.hasHeader) await file.readHeader(shape.titleRows, shape.unusedColumns);
-  return file;
+  const nullValue = layout?.nullValue as string | undefined;
+  const parser = new CsvParser(options.maxRecordSize, { delimiter, backslashEscapes, nullValue });
+  return TextReader.open(input, parser, { ...found, mend: menderFor(input, backslashEscapes) });
 }
 
-/** Returns how many there were. */
-async function skipLines(utf8: Peekable, count: number): Promise<number> {
-  let skipped = 0;
-  while (skipped < count) {
-    const head = await utf8.peek(1);
-    if (head.length === 0) break;
-    const end = head.findIndex((byte) => byte === LF || byte === CR);
-    utf8.skip(end < 0 ? head.length : end + 1);
-    if (end >= 0) skipped++;
-    if (head[end] === CR && (await utf8.peek(1))[0] === LF) utf8.skip(1);
-  }
-  return skipped;
-}
-
-/** An array of objects on one line would pass for one record. */
-function refuseDocument(head: Buffer): void {
-  if (!/^\s*\[\s*\{/.test(head.toString('latin1', 0, 1024))) return;
-  throw new PartfileError('AMBIGUOUS_INPUT', 'this looks like one JSON array, not like one record on each line', {
-    remedy: 'Convert it first, for example with: jq -c ".[]". If each line is a record, give --input-format jsonl.',
+async function sniff(input: FormatInput, backslashEscapes: boolean): Promise<CsvShape> {
+  const declaration = SEPARATOR_LINE.exec((await input.sample()).toString('utf8', 0, 1024));
+  if (declaration) await input.skipLines(1);
+  const sample = await input.sample();
+  return sniffCsv(sample.subarray(0, SAMPLE_SIZE), {
+    delimiter: input.options.delimiter ?? declaration?.[2] ?? input.delimiter,
+    backslashEscapes,
+    seeksTitle: input.hasHeader && input.options.skipLines === undefined,
+    isWhole: (await input.text()).isWhole && sample.length <= SAMPLE_SIZE,
   });
 }
 
-function checkPartitionFitsLines({ partition }: InputFile, { delimiter }: TextLayout): void {
-  const misfit = partition.find(([, value]) => value !== null && (value.includes(delimiter!) || /[\r\n]/.test(value)));
-  if (misfit === undefined) return;
-  throw new PartfileError('INVALID_INPUT', `the value of ${misfit[0]} holds the delimiter or a line break`, {
-    remedy: 'Plain lines cannot take it back as a field. Leave it out with --no-partitions (partitions: false).',
-  });
+/** Undoes backslashes, the guards for Excel and the spelling of a row of nulls, if the file has any of these. */
+function menderFor({ layout }: FormatInput, backslashEscapes: boolean): TextReaderSetup['mend'] {
+  const isNullRow = nullRowsReader(layout?.nullRows);
+  const excelGuards = layout?.excel === true;
+  if (!isNullRow && !backslashEscapes && !excelGuards) return undefined;
+  const builder = new RowBuilder();
+  return (row, record) => {
+    if (isNullRow && hasOnlyEmptyStart(row) && isNullRow(record)) row.kinds[0] = FieldKind.Null;
+    if (!backslashEscapes && !excelGuards) return row;
+    builder.start('csv', row.delimiter);
+    for (let i = 0; i < row.length; i++) {
+      const hasBackslashes = backslashEscapes && row.kinds[i] === FieldKind.CsvEscaped;
+      const text = hasBackslashes ? withoutBackslashes(row, i) : excelGuards ? row.get(i)! : null;
+      if (text === null) builder.addFrom(row, i);
+      else builder.add(excelGuards ? withoutExcelGuard(text) : text);
+    }
+    return builder.finish(row.names);
+  };
+}
+
+function withoutBackslashes({ bytes, starts, ends }: Row, index: number): string {
+  return bytes.toString('utf8', starts[index], ends[index]).replace(/\\(["\\])/g, '$1');
+}
+
+/** Whether a row is `""` and then only nulls. */
+function hasOnlyEmptyStart({ starts, ends, kinds, length }: Row): boolean {
+  return starts[0] === ends[0] && kinds.subarray(1, length).every((kind) => kind === FieldKind.Null);
 }

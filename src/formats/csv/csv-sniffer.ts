@@ -1,5 +1,5 @@
-// Finds how a CSV file is laid out from its first rows. Where two readings fit, it refuses to choose.
-import { PartfileError } from '../../base/errors.js';
+// The sniffer finds a CSV file's delimiter and title from its first rows. Where two readings fit, it refuses to choose.
+import { mention, PartfileError } from '../../base/public.js';
 import { CsvParser } from './csv-parser.js';
 
 const DELIMITERS: readonly string[] = [',', ';', '\t', '|'];
@@ -60,21 +60,25 @@ function choose(readings: readonly Reading[]): Reading {
   const [best] = fitting;
   const rivals = fitting.filter((reading) => rank(reading) === rank(best)).sort((a, b) => b.width - a.width);
   if (rivals.length > 1 && !(rivals[0] === comma && comma.width > rivals[1].width)) {
-    const [likely, other] = (rivals[0].width > rivals[1].width ? rivals : [rivals[1], rivals[0]]).map(shown);
-    const reason = `both ${likely} and ${other} cut the rows evenly, so the delimiter is unclear`;
-    throw ambiguous(reason, `It is likely ${likely}: give --delimiter ${likely}, or --delimiter ${other}.`);
+    const [likely, other] = rivals[0].width > rivals[1].width ? rivals : [rivals[1], rivals[0]];
+    const reason = `both ${shown(likely)} and ${shown(other)} cut the rows evenly, so the delimiter is unclear`;
+    throw ambiguous(reason, `It is likely ${shown(likely)}: give ${asOption(likely)}, or ${asOption(other)}.`);
   }
   const [title, header] = [best.rows[0], best.rows[best.titleRows]];
   const mayBeOneColumn = best !== comma && comma.width === 1 && title.fields?.length === 1 && !header.followsBlank;
   if (best.titleRows === 0 || !mayBeOneColumn) return best;
   throw ambiguous(
     `line ${title.line} is either a title above columns separated by ${shown(best)}, or the name of the only column`,
-    `It is likely a title: give --delimiter ${shown(best)}. For one column, give --delimiter ",".`,
+    `It is likely a title: give ${asOption(best)}. For one column, give ${asOption(comma)}.`,
   );
 }
 
 function shown({ delimiter }: Reading): string {
   return JSON.stringify(delimiter);
+}
+
+function asOption({ delimiter }: Reading): string {
+  return mention('delimiter', delimiter);
 }
 
 function ambiguous(reason: string, remedy: string): PartfileError {

@@ -1,25 +1,17 @@
-import { FieldKind, Row } from '../../record/row.js';
-import { PartfileError } from '../../base/errors.js';
-import { markStateless } from '../../writer/file-writer.js';
-import type { RecordOutput, RecordWriter } from '../../writer/record-writer.js';
-import { fieldNamesOf, fieldValuesOf } from '../../record/field-order.js';
-import { isNested, type CsvFields } from './csv-fields.js';
+import { mention, PartfileError } from '../../base/public.js';
+import type { RecordOutput } from '../../file/public.js';
+import { FieldKind, fieldsOf, Row } from '../../record/public.js';
+import type { FormatWriter } from '../../writer/public.js';
+import type { CsvFields } from './csv-fields.js';
 import type { CsvSettings } from './csv-options.js';
 import { isBlankAsNulls, NullRowsWriter } from './null-rows.js';
 
 type Names = readonly string[];
 
-/** A key or a value as fields. */
-interface Part {
-  readonly names: Names | undefined;
-  readonly items: readonly unknown[];
-}
-
-const NO_PART: Part = { names: [], items: [] };
 const ARRANGED: Row = new Row();
 
 /** The rows of one CSV file: the key's fields, then the value's. */
-export class CsvRecordWriter implements RecordWriter<unknown, unknown> {
+export class CsvRecordWriter implements FormatWriter<unknown, unknown> {
   readonly #out: RecordOutput;
   readonly #settings: CsvSettings;
   readonly #fields: CsvFields;
@@ -41,18 +33,17 @@ export class CsvRecordWriter implements RecordWriter<unknown, unknown> {
     this.#columnsInJob = columnsInJob;
   }
 
+  get isStateless(): boolean {
+    return this.write === CsvRecordWriter.prototype.write;
+  }
+
   write(key: unknown, value: unknown): void {
-    const hasKey = key !== null && key !== undefined;
-    if (!hasKey && value instanceof Row) return this.#writeRow(value);
-    if (!hasKey && (value === null || value === undefined)) {
+    if ((key ?? value ?? null) === null) {
       throw refusal('both the key and the value are null, so there is no row', 'Leave it out, or give [null].');
     }
-    const [first, second] = [partOf(key), partOf(value)];
-    const names = hasKey ? joinedNames(first, second) : second.names;
-    const items = hasKey ? [...first.items, ...second.items] : second.items;
+    const { names, items, keyLength } = fieldsOf(key, value);
     const columns = this.#begin(names);
-    const fieldAt = (index: number): string =>
-      this.#fields.of(items[index], index < first.items.length ? 'key' : 'value');
+    const fieldAt = (index: number): string => this.#fields.of(items[index], index < keyLength ? 'key' : 'value');
     this.#writeFields(
       this.#arrange(names, items.length, columns).map((index) => (index < 0 ? this.#null : fieldAt(index))),
     );
@@ -75,7 +66,7 @@ export class CsvRecordWriter implements RecordWriter<unknown, unknown> {
     return this.#settings.nullValue;
   }
 
-  #writeRow(row: Row): void {
+  writeRow(_key: Row | null, row: Row): void {
     const columns = this.#begin(row.names);
     const isInOrder =
       row.length > 0 &&
@@ -123,14 +114,14 @@ export class CsvRecordWriter implements RecordWriter<unknown, unknown> {
     const { table } = this.#out;
     const columns = own && (table?.columns ?? table?.columnsFor(own) ?? own);
     if (columns === undefined && header) {
-      throw refusal('the record has no field names for the header', 'Give the option columns, or write objects.');
+      throw refusal('the record has no field names for the header', 'Give `columns`, or write objects.');
     }
     this.#matchingNames = undefined;
     this.#writeStart(columns);
     return columns;
   }
 
-  /** Kept apart from `#begin`, as a refused record takes the header back with it. */
+  /** Fixes the columns once a record is written. Before that, a refused record would take the header back with it. */
   #settle(columns: Names | undefined): void {
     if (this.#rows++ > 0 || columns === undefined) return;
     this.#columns = columns;
@@ -174,8 +165,8 @@ export class CsvRecordWriter implements RecordWriter<unknown, unknown> {
     const lost = names!.filter((_, index) => !order.includes(index));
     const isChosen = chosen !== undefined && order.some((index) => index >= 0);
     if (lost.length === 0 || isChosen) return order;
-    const all = [...new Set([...columns, ...lost])].join(',');
-    const remedy = `List all the columns to write in the option columns, as in --columns ${all}.`;
+    const all = [...new Set([...columns, ...lost])];
+    const remedy = `List all the columns to write, as in ${mention('columns', all)}.`;
     throw refusal(`the field "${lost[0]}" would be lost, as the columns are ${columns.join(', ')}`, remedy);
   }
 
@@ -188,33 +179,13 @@ export class CsvRecordWriter implements RecordWriter<unknown, unknown> {
     if (!isBlank || (!isNull && !this.#nullRows)) return;
     if ((this.#nullRows ??= new NullRowsWriter()).note(this.#rows, isNull)) return;
     this.#out.warn?.(
-      'rows of only null and of only the empty string alternate too often to be told apart. Give nullValue (--null-value).',
+      'rows of only null and of only the empty string alternate too often to be told apart. Give `nullValue`.',
     );
   }
 }
-markStateless(CsvRecordWriter);
 
 function areSame(names: Names, others: Names): boolean {
   return names.length === others.length && names.every((name, index) => name === others[index]);
-}
-
-function partOf(datum: unknown): Part {
-  if (datum === null || datum === undefined) return NO_PART;
-  if (Array.isArray(datum)) return { names: undefined, items: datum };
-  if (datum instanceof Map) return { names: [...datum.keys()].map(String), items: [...datum.values()] };
-  if (typeof datum !== 'object' || !isNested(datum)) return { names: undefined, items: [datum] };
-  if (Object.prototype.toString.call(datum) === '[object Object]') {
-    return { names: fieldNamesOf(datum), items: fieldValuesOf(datum) };
-  }
-  return { names: undefined, items: [datum] };
-}
-
-/** A single field beside named ones is called `key` or `value`. */
-function joinedNames(key: Part, value: Part): Names | undefined {
-  if (!key.names?.length && !value.names?.length) return undefined;
-  const namesOf = ({ names, items }: Part, role: string): Names =>
-    names ?? items.map((_, index) => (items.length === 1 ? role : `${role}${index + 1}`));
-  return [...namesOf(key, 'key'), ...namesOf(value, 'value')];
 }
 
 function refusal(reason: string, remedy: string): PartfileError {

@@ -1,7 +1,7 @@
 // Readers drop a blank line, so a row of nulls that would be one gets `""` as its first field. A row that starts with
 // the empty string looks the same. The layout's `nullRows` tells them apart: it lists the numbers of the records, from
 // 0, at which such rows start and stop standing for null.
-import type { FileFacts } from '../../record/file-facts.js';
+import type { FileFacts } from '../../record/public.js';
 
 /** A list that grew without end would make the manifest as large as the data. */
 const MOST_TURNS = 10_000;
@@ -16,7 +16,7 @@ export function isBlankAsNulls(fields: number, dialect: { delimiter: string; nul
 export class NullRowsWriter {
   readonly #turns: number[] = [];
 
-  /** Notes what a row with `""` and nothing else stands for. False if there is no room for that. */
+  /** Notes what a row with `""` and nothing else stands for. It returns false if the list is full. */
   note(record: number, isNull: boolean): boolean {
     if (isNull === (this.#turns.length % 2 === 1)) return true;
     return this.#turns.length < MOST_TURNS && this.#turns.push(record) > 0;

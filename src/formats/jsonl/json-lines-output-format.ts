@@ -1,13 +1,8 @@
-import { Row } from '../../record/row.js';
-import { PartfileError } from '../../base/errors.js';
-import type { FileLayout } from '../../record/file-facts.js';
-import { checkOptionNames } from '../../base/options.js';
-import { markStateless } from '../../writer/file-writer.js';
-import type { RecordOutput, RecordWriter } from '../../writer/record-writer.js';
-import { FileOutputFormat } from '../../kit/file-output-format.js';
-import { FORMAT_OPTION_NAMES, type FormatOptions } from '../../kit/format-options.js';
-import { JsonRows } from '../../record/json-rows.js';
-import { jsonText } from '../../record/json-text.js';
+import { PartfileError } from '../../base/public.js';
+import type { RecordOutput } from '../../file/public.js';
+import { FileOutputFormat, type FormatOptions } from '../../kit/public.js';
+import { JsonRows, jsonText, type FileLayout, type Row } from '../../record/public.js';
+import type { FormatWriter } from '../../writer/public.js';
 
 /** The options of {@link JsonLinesOutputFormat}. */
 export interface JsonLinesFormatOptions<K = unknown, V = unknown> extends FormatOptions<K, V> {
@@ -25,13 +20,13 @@ export interface JsonLinesFormatOptions<K = unknown, V = unknown> extends Format
  * ```
  */
 export class JsonLinesOutputFormat<K = unknown, V = unknown> extends FileOutputFormat<K, V> {
+  static override readonly optionNames: readonly string[] = [...FileOutputFormat.optionNames, 'lineEnding'];
+
   override readonly usualExtension: string = '.jsonl';
   readonly #lineEnding: string;
   readonly #rows: JsonRows = new JsonRows();
 
   constructor(options: JsonLinesFormatOptions<K, V> = {}) {
-    // A user's subclass may pass options of its own along.
-    if (new.target === JsonLinesOutputFormat) checkOptionNames(options, [...FORMAT_OPTION_NAMES, 'lineEnding']);
     const { lineEnding = '\n' } = options;
     if (lineEnding !== '\n' && lineEnding !== '\r\n') {
       throw new PartfileError('INVALID_OPTION', 'JSON Lines has no such line ending', {
@@ -47,12 +42,16 @@ export class JsonLinesOutputFormat<K = unknown, V = unknown> extends FileOutputF
     return { format: 'jsonl', lineEnding: this.#lineEnding };
   }
 
-  createRecordWriter(out: RecordOutput): RecordWriter<K, V> {
+  override get structuralCharacters(): string {
+    return '\\';
+  }
+
+  createRecordWriter(out: RecordOutput): FormatWriter<K, V> {
     return new JsonLinesRecordWriter(out, this.#lineEnding, this.#rows);
   }
 }
 
-class JsonLinesRecordWriter implements RecordWriter<unknown, unknown> {
+class JsonLinesRecordWriter implements FormatWriter<unknown, unknown> {
   readonly #out: RecordOutput;
   readonly #lineEnding: string;
   readonly #rows: JsonRows;
@@ -63,19 +62,21 @@ class JsonLinesRecordWriter implements RecordWriter<unknown, unknown> {
     this.#rows = rows;
   }
 
+  get isStateless(): boolean {
+    return this.write === JsonLinesRecordWriter.prototype.write;
+  }
+
   write(key: unknown, value: unknown): void {
     const hasBoth = key !== null && key !== undefined && value !== null && value !== undefined;
-    const datum = hasBoth ? { key, value } : (value ?? key);
-    if (datum instanceof Row) {
-      this.#rows.write(datum, this.#out);
-      this.#out.writeText(this.#lineEnding);
-    } else {
-      this.#out.writeText(jsonText(datum) + this.#lineEnding);
-    }
+    this.#out.writeText(jsonText(hasBoth ? { key, value } : (value ?? key)) + this.#lineEnding);
+  }
+
+  writeRow(_key: Row | null, row: Row): void {
+    this.#rows.write(row, this.#out);
+    this.#out.writeText(this.#lineEnding);
   }
 
   close(): void {}
 
   abort(): void {}
 }
-markStateless(JsonLinesRecordWriter);

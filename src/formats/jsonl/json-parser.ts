@@ -1,8 +1,8 @@
-import { FieldKind } from '../../record/row.js';
-import { WordPattern } from '../../bytes/words.js';
-import { PartfileError } from '../../base/errors.js';
+import { PartfileError } from '../../base/public.js';
+import { RowParser } from '../../input/public.js';
+import { FieldKind } from '../../record/public.js';
 import * as json from './json-scanner.js';
-import { isBreak, RowParser } from '../../input/row-parser.js';
+import { WordPattern } from './word-pattern.js';
 
 const MOST_SHAPES = 1024;
 const LETTER_N = 0x6e;
@@ -37,10 +37,10 @@ export class JsonParser extends RowParser {
     row.length = 0;
     row.names = undefined;
     this.fault = undefined;
-    const valueEnd = isBreak(bytes[start]) ? start : this.#fields(start);
+    const valueEnd = json.isBreak(bytes[start]) ? start : this.#fields(start);
     let end = valueEnd < 0 ? ~valueEnd : json.skipSpaces(bytes, valueEnd);
-    const faultAt = valueEnd < 0 || !isBreak(bytes[end]) ? end : -1;
-    while (!isBreak(bytes[end])) end++;
+    const faultAt = valueEnd < 0 || !json.isBreak(bytes[end]) ? end : -1;
+    while (!json.isBreak(bytes[end])) end++;
     if (end >= this.end && !this.isLast) return false;
     this.acceptLine(end);
     if (faultAt >= 0) {

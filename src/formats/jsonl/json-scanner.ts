@@ -1,6 +1,5 @@
 // The grammar of JSON over bytes that end with a line feed. Each function gives where its piece ends, or the
 // complement (`~`) of where it is malformed.
-import { firstMarked } from '../../bytes/words.js';
 
 export const QUOTE = 0x22;
 export const COMMA = 0x2c;
@@ -19,6 +18,10 @@ const WORDS: ReadonlyMap<number, Buffer> = new Map(
   ['true', 'false', 'null'].map((word) => [word.charCodeAt(0), Buffer.from(word)]),
 );
 
+export function isBreak(byte: number): boolean {
+  return byte === 0x0a || byte === 0x0d;
+}
+
 export function skipSpaces(bytes: Buffer, at: number): number {
   while (bytes[at] === 0x20 || bytes[at] === 0x09) at++;
   return at;
@@ -28,11 +31,12 @@ export function skipSpaces(bytes: Buffer, at: number): number {
 export function skipPlainText(words: DataView, at: number): number {
   for (; ; at += 4) {
     const word = words.getInt32(at, true);
-    // A byte below 0x80 borrows just if it is less than what is subtracted. Only later bytes feel the borrow.
+    // Subtracting sets the high bit of each byte that is a quote, a backslash or a control character. A borrow may
+    // set it in later bytes too, but only the first one counts.
     const quotesAndControls = (word ^ 0x02020202) - 0x21212121;
     const backslashes = (word ^ 0x5c5c5c5c) - 0x01010101;
     const marks = (quotesAndControls | backslashes) & ~word & 0x80808080;
-    if (marks !== 0) return at + firstMarked(marks);
+    if (marks !== 0) return at + ((31 - Math.clz32(marks & -marks)) >> 3);
   }
 }
 

@@ -17,10 +17,13 @@ export interface SequenceHeader {
   readonly metadata: Readonly<Record<string, string>>;
 }
 
+/** The files in the directory of a MapFile. */
+export const MAP_FILE_MEMBERS: readonly string[] = ['data', 'index'];
+
 export const MAGIC = 'SEQ';
 export const VERSION = 6;
 export const MARKER_SIZE = 16;
-/** Stands in place of a record's length before each marker. */
+/** This stands in the place of a record's length before each marker. */
 export const SYNC_ESCAPE = -1;
 export const SYNC_SIZE: number = 4 + MARKER_SIZE;
 /** Before each record stand its length and its key's length. */

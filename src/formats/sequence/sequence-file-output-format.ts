@@ -1,16 +1,12 @@
-import type { FileLayout } from '../../record/file-facts.js';
-import { checkOptionNames } from '../../base/options.js';
-import type { RecordOutput, RecordWriter } from '../../writer/record-writer.js';
-import { FileOutputFormat } from '../../kit/file-output-format.js';
-import { RecordSerializer, refuseAppending } from './write/record-serializer.js';
-import { SequenceEncoder } from './write/sequence-encoder.js';
-import {
-  containerCodec,
-  resolveSequenceOptions,
-  SEQUENCE_OPTION_NAMES,
-  type SequenceFileOptions,
-} from './sequence-options.js';
+import type { FormatOutput, RecordOutput } from '../../file/public.js';
+import { FileOutputFormat } from '../../kit/public.js';
+import type { FileLayout } from '../../record/public.js';
+import type { RecordWriter } from '../../writer/public.js';
+import { baseOptionsOf, resolveSequenceOptions, SEQUENCE_OPTION_NAMES } from './sequence-options.js';
+import type { SequenceFileOptions, SequenceSettings } from './sequence-options.js';
 import type { WritableType, WritableValue } from './writables/writable.js';
+import { RecordSerializer } from './write/record-serializer.js';
+import { SequenceEncoder } from './write/sequence-encoder.js';
 
 /**
  * Hadoop's binary files of typed keys and values, which it can split however they are compressed.
@@ -24,26 +20,28 @@ export class SequenceFileOutputFormat<
   KeyType extends WritableType = 'text',
   ValueType extends WritableType = 'text',
 > extends FileOutputFormat<WritableValue<KeyType>, WritableValue<ValueType>> {
+  static override readonly optionNames: readonly string[] = SEQUENCE_OPTION_NAMES;
+
   override readonly usualExtension: string = '.seq';
-  readonly #layout: FileLayout;
+  override readonly binary: boolean = true;
+  override readonly codecInside: boolean = true;
+  readonly #settings: SequenceSettings;
   readonly #serializer: RecordSerializer;
 
   constructor(options: SequenceFileOptions<KeyType, ValueType> = {}) {
-    // A user's subclass may pass options of its own along.
-    if (new.target === SequenceFileOutputFormat) checkOptionNames(options, SEQUENCE_OPTION_NAMES);
     const settings = resolveSequenceOptions(options);
-    super({ ...options, codec: containerCodec(settings, () => new SequenceEncoder(settings)), level: undefined });
-    this.#layout = settings.layout;
+    super(baseOptionsOf(options, settings));
+    this.#settings = settings;
     this.#serializer = new RecordSerializer(settings.key, settings.value, options.unmappable);
   }
 
   override get layout(): FileLayout {
-    return this.#layout;
+    return this.#settings.layout;
   }
 
   /** A subclass may wrap this writer, but must itself write nothing to `out`. */
   createRecordWriter(out: RecordOutput): RecordWriter<WritableValue<KeyType>, WritableValue<ValueType>> {
-    refuseAppending(out);
+    (out as FormatOutput).encodeWith(new SequenceEncoder(this.#settings), this.#settings.blockSize);
     return new SequenceRecordWriter(out, this.#serializer);
   }
 }

@@ -1,10 +1,8 @@
-import { resolveCharset } from '../../charset/registry.js';
-import type { BlockEncoder, Codec } from '../../codec/codec.js';
-import { codecNames, resolveCodec, resolveLevel } from '../../codec/registry.js';
-import { PartfileError } from '../../base/errors.js';
-import type { FileLayout } from '../../record/file-facts.js';
-import { checkChoice, checkCount } from '../../base/options.js';
-import { FORMAT_OPTION_NAMES, type FormatOptions } from '../../kit/format-options.js';
+import { codecNames, resolveCodec, resolveLevel, type Codec } from '../../codec/public.js';
+import { TextEncoding } from '../../file/public.js';
+import { checkChoice, checkCount, PartfileError } from '../../base/public.js';
+import type { FileLayout } from '../../record/public.js';
+import { FileOutputFormat, type FormatOptions } from '../../kit/public.js';
 import { encodeHeader, MARKER_SIZE, type SequenceCompression } from './header.js';
 import type { SequencePlan } from './write/sequence-encoder.js';
 import type { Writable, WritableType, WritableValue } from './writables/writable.js';
@@ -34,7 +32,7 @@ export interface SequenceFileOptions<
 }
 
 export const SEQUENCE_OPTION_NAMES: readonly string[] = [
-  ...FORMAT_OPTION_NAMES,
+  ...FileOutputFormat.optionNames,
   ...['keyType', 'valueType', 'compression', 'metadata', 'blockSize', 'syncMarker'],
 ];
 
@@ -53,7 +51,7 @@ export function resolveSequenceOptions<KeyType extends WritableType, ValueType e
   checkChoice('compression', options.compression, ['none', 'record', 'block']);
   checkCount('blockSize', blockSize);
   checkMetadata(metadata);
-  const charset = resolveCharset(options.charset ?? 'UTF-8').name;
+  const { charset } = new TextEncoding(options.charset ?? 'UTF-8');
   if (charset !== 'UTF-8') {
     const remedy = 'Leave the charset out. To store text in another, encode it and use the type "bytes".';
     throw invalid(`the text in a SequenceFile is always UTF-8, not ${charset}`, remedy);
@@ -80,12 +78,12 @@ export function resolveSequenceOptions<KeyType extends WritableType, ValueType e
   };
 }
 
-/**
- * The file's container as a codec over plain records, which brings it the job's memory budget, spilling and parallel
- * compression. It bears the name of the codec inside, which is what a job records.
- */
-export function containerCodec({ codec, blockSize }: SequenceSettings, createEncoder: () => BlockEncoder): Codec {
-  return { name: codec.name, extension: '', blockSize, createEncoder, decode: (chunks) => chunks };
+/** The options for the base class, which records the codec that a compression alone has chosen. */
+export function baseOptionsOf<Options extends Pick<FormatOptions, 'codec'>>(
+  options: Options,
+  { codec }: SequenceSettings,
+): Options {
+  return { ...options, codec: options.codec ?? codec };
 }
 
 function checkCodec(codec: Codec, compression: SequenceCompression): void {

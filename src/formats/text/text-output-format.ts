@@ -1,13 +1,12 @@
-import { PartfileError } from '../../base/errors.js';
-import type { FileLayout } from '../../record/file-facts.js';
-import { checkOptionNames } from '../../base/options.js';
-import { checkLineOptions, LINE_OPTION_NAMES, LineRecordWriter, type LineOptions } from '../../writer/line-writer.js';
-import type { RecordOutput, RecordWriter } from '../../writer/record-writer.js';
-import { FileOutputFormat } from '../../kit/file-output-format.js';
-import { FORMAT_OPTION_NAMES, type FormatOptions } from '../../kit/format-options.js';
+import { PartfileError } from '../../base/public.js';
+import type { RecordOutput } from '../../file/public.js';
+import { FileOutputFormat, type FormatOptions } from '../../kit/public.js';
+import type { FileLayout } from '../../record/public.js';
+import { checkLineOptions, LineRecordWriter, type FormatWriter, type LineOptions } from '../../writer/public.js';
 
 /** The options of {@link TextOutputFormat}. */
-export interface TextFormatOptions<K = unknown, V = unknown> extends FormatOptions<K, V>, LineOptions {
+export interface TextFormatOptions<K = unknown, V = unknown>
+  extends FormatOptions<K, V>, Omit<LineOptions, 'fieldDelimiter'> {
   /** A first line for every file, without its line ending. */
   header?: string;
 }
@@ -21,29 +20,29 @@ export interface TextFormatOptions<K = unknown, V = unknown> extends FormatOptio
  * ```
  */
 export class TextOutputFormat<K = unknown, V = unknown> extends FileOutputFormat<K, V> {
+  static override readonly optionNames: readonly string[] = [
+    ...FileOutputFormat.optionNames,
+    ...['separator', 'lineEnding', 'lineBreaks', 'nullValue', 'serializer', 'header'],
+  ];
+
   override readonly usualExtension: string = '.txt';
   readonly #lines: LineOptions;
   readonly #header: string | undefined;
 
   constructor(options: TextFormatOptions<K, V> = {}) {
-    // A user's subclass may pass options of its own along.
-    if (new.target === TextOutputFormat || new.target === MultipleTextOutputFormat) {
-      checkOptionNames(options, [...FORMAT_OPTION_NAMES, ...LINE_OPTION_NAMES, 'header']);
-    }
     checkLineOptions(options);
     if (options.header !== undefined && typeof options.header !== 'string') {
       throw new PartfileError('INVALID_OPTION', 'header is not a string', { remedy: 'Give the text of the line.' });
     }
     super(options);
     this.#header = options.header;
-    const { separator, lineEnding, lineBreaks, nullValue, serializer } = options;
-    this.#lines = { separator, lineEnding, lineBreaks, nullValue, serializer };
+    const { separator, fieldDelimiter, lineEnding, lineBreaks, nullValue, serializer } = options;
+    this.#lines = { separator, fieldDelimiter, lineEnding, lineBreaks, nullValue, serializer };
   }
 
   override get layout(): FileLayout {
     if (this.createRecordWriter !== TextOutputFormat.prototype.createRecordWriter) return super.layout;
-    const { separator = '\t', lineEnding = '\n', lineBreaks, nullValue } = this.#lines;
-    const { fieldDelimiter: delimiter } = this.formatSettings.options;
+    const { separator = '\t', lineEnding = '\n', lineBreaks, nullValue, fieldDelimiter: delimiter } = this.#lines;
     return {
       format: 'text',
       separator,
@@ -54,12 +53,19 @@ export class TextOutputFormat<K = unknown, V = unknown> extends FileOutputFormat
     };
   }
 
-  createRecordWriter(out: RecordOutput): RecordWriter<K, V> {
+  override get structuralCharacters(): string {
+    const { separator = '', fieldDelimiter = '', lineBreaks } = this.#lines;
+    return separator.slice(0, 1) + fieldDelimiter.slice(0, 1) + (lineBreaks === 'escape' ? '\\' : '');
+  }
+
+  createRecordWriter(out: RecordOutput): FormatWriter<K, V> {
     if (this.#header !== undefined) {
       const { separator = '\t', lineEnding = '\n' } = this.#lines;
       out.writeHeader(this.#header + lineEnding);
-      const delimiter = this.formatSettings.options.fieldDelimiter ?? separator;
-      if (out.table && delimiter !== '') out.table.columns ??= this.#header.split(delimiter);
+      const delimiter = this.#lines.fieldDelimiter ?? separator;
+      // The files of a custom format would be held to one set of columns, which a free header line is not meant as.
+      if (out.table && delimiter !== '' && this.layout.format === 'text')
+        out.table.columns ??= this.#header.split(delimiter);
     }
     return new LineRecordWriter(out, this.#lines);
   }
@@ -78,6 +84,8 @@ export class TextOutputFormat<K = unknown, V = unknown> extends FileOutputFormat
  * ```
  */
 export class MultipleTextOutputFormat<K = unknown, V = unknown> extends TextOutputFormat<K, V> {
+  static override readonly optionNames: readonly string[] = TextOutputFormat.optionNames;
+
   constructor(options: TextFormatOptions<K, V> = {}) {
     super({ ...options, lazy: true });
   }

@@ -4,43 +4,30 @@ import type { Snapshot } from '../../commit/manifest/snapshot.js';
 import { hasCode, PartfileError, unlessFailing } from '../../base/errors.js';
 import type { FileSystem } from '../../fs/file-system.js';
 import { resolveLocation, type Location } from '../../fs/location.js';
+import { childOf } from '../../fs/places.js';
 import { joinPath, nameOf, parentOf } from '../../fs/paths.js';
 import { parseHivePartition } from '../../path/escape.js';
 import { nearMatch } from '../../base/suggest.js';
+import { builtInFormats } from '../../formats/public.js';
+import { readRange } from '../../fs/ranges.js';
+import type { HiveValue, InputFile } from '../../input/input-file.js';
+import type { FormatDefinition } from '../../kit/format-definition.js';
+import { inReadingOrder } from '../../path/series.js';
 import { expandGlob, hasWildcard } from './glob.js';
+import { withoutMembers } from './members.js';
 import { catalogForReading, checked, differsFromManifest } from './recorded.js';
-import {
-  childOf,
-  followLinks,
-  inReadingOrder,
-  isSkippedName,
-  listBelow,
-  type FoundFile,
-  type Listing,
-} from './walk.js';
+import { followLinks, isSkippedName, listBelow, type FoundFile, type Listing } from './walk.js';
 
 /** How often the files are looked for anew because a commit replaced some meanwhile. */
 const MOST_TRIES = 5;
 
-/** The column and the value of a `name=value` directory. */
-export type HiveValue = readonly [name: string, value: string | null];
-
-/** One file to read. */
-export interface InputFile {
-  /** What messages and the path hooks call it. */
-  readonly name: string;
-  /** Where it is; undefined for a stream. */
-  readonly location?: Location;
-  /** Its size as stored; 0 where that is unknown. */
-  readonly size: number;
-  /** What the job that wrote it recorded. */
+/** An input with what the manifests around it say. */
+export interface FoundInput extends InputFile {
   readonly recorded?: RecordedFile;
   /** The output that recorded it, unless it lies within another output inside that one. */
   readonly owner?: Snapshot;
-  /** The values that its directories hold in place of its records. */
-  readonly partition: readonly HiveValue[];
-  /** Its stored bytes. */
-  read(): AsyncIterable<Uint8Array>;
+  /** Whether other files belong to it, as an index does, which would be wrong for any other bytes. */
+  readonly hasMembers?: boolean;
 }
 
 export interface FindOptions {
@@ -48,6 +35,8 @@ export interface FindOptions {
   fileSystem?: FileSystem;
   /** Checks the files of an output against its manifest while they are read. True by default. */
   verify?: boolean;
+  /** The formats whose members are known. The built-in ones by default. */
+  formats?: readonly FormatDefinition[];
 }
 
 /** A file or a directory that was named or matched, as it was before any manifest was read. */
@@ -65,15 +54,18 @@ interface Sighting {
  * The files that paths, URLs, directories and globs stand for, in order. A name that exists is never a glob.
  * Of an output they are whole commits only, whatever jobs do meanwhile.
  */
-export async function findInputs(patterns: readonly (string | URL)[], options: FindOptions = {}): Promise<InputFile[]> {
+export async function findInputs(
+  patterns: readonly (string | URL)[],
+  options: FindOptions = {},
+): Promise<FoundInput[]> {
   const places: Location[] = [];
   for (const pattern of patterns) places.push(await resolveLocation(pattern, options.fileSystem));
   return findInputsAt(places, options);
 }
 
-export async function findInputsAt(places: readonly Location[], options: FindOptions = {}): Promise<InputFile[]> {
+export async function findInputsAt(places: readonly Location[], options: FindOptions = {}): Promise<FoundInput[]> {
   for (let tries = 1; ; tries++) {
-    const finder = new InputFinder(options.verify !== false);
+    const finder = new InputFinder(options.verify !== false, options.formats ?? builtInFormats);
     try {
       return await finder.find(places);
     } catch (error) {
@@ -85,7 +77,7 @@ export async function findInputsAt(places: readonly Location[], options: FindOpt
 }
 
 /** A task without records leaves a file that may have no header, and says nothing about the others. */
-export function withRecords(inputs: InputFile[]): InputFile[] {
+export function withRecords(inputs: FoundInput[]): FoundInput[] {
   const filled = inputs.filter(({ recorded }) => recorded?.records !== 0);
   return filled.length > 0 ? filled : inputs.slice(0, 1);
 }
@@ -103,7 +95,7 @@ async function sightAll(places: readonly Location[], isLate: boolean): Promise<S
 }
 
 /** Appends are read in the order of their commits, and after all else. The sort keeps the order within each. */
-function inCommitOrder(inputs: InputFile[]): InputFile[] {
+function inCommitOrder(inputs: FoundInput[]): FoundInput[] {
   return inputs.sort((a, b) => (a.recorded?.appendedAt ?? 0) - (b.recorded?.appendedAt ?? 0));
 }
 
@@ -114,13 +106,15 @@ function inCommitOrder(inputs: InputFile[]): InputFile[] {
 class InputFinder {
   readonly catalog: Catalog;
   readonly #verifies: boolean;
+  readonly #formats: readonly FormatDefinition[];
 
-  constructor(verifies: boolean) {
+  constructor(verifies: boolean, formats: readonly FormatDefinition[]) {
+    this.#formats = formats;
     this.#verifies = verifies;
     this.catalog = catalogForReading(!verifies);
   }
 
-  async find(places: readonly Location[]): Promise<InputFile[]> {
+  async find(places: readonly Location[]): Promise<FoundInput[]> {
     const operands: (Sighting | { glob: Location; matches: Sighting[] })[] = [];
     for (const place of places) {
       const named = await sight(place);
@@ -128,7 +122,7 @@ class InputFinder {
       if (!named && matches.length === 0) throw await notFound(place);
       operands.push(named ?? { glob: place, matches });
     }
-    const inputs: InputFile[][] = [];
+    const inputs: FoundInput[][] = [];
     for (const operand of operands) {
       inputs.push(
         inCommitOrder(
@@ -140,8 +134,8 @@ class InputFinder {
   }
 
   /** A commit may have added matches while the glob was expanded, so it is expanded again once the manifests are read. */
-  async #matchedBy(glob: Location, matches: readonly Sighting[]): Promise<InputFile[]> {
-    const found: { path: string; inputs: InputFile[] }[] = [];
+  async #matchedBy(glob: Location, matches: readonly Sighting[]): Promise<FoundInput[]> {
+    const found: { path: string; inputs: FoundInput[] }[] = [];
     const add = async (sightings: readonly Sighting[]): Promise<void> => {
       for (const sighting of sightings)
         found.push({ path: sighting.place.path, inputs: await this.#filesOf(sighting, false) });
@@ -159,7 +153,7 @@ class InputFinder {
     return inReadingOrder(found).flatMap(({ inputs }) => inputs);
   }
 
-  async #filesOf(sighting: Sighting, isNamed: boolean): Promise<InputFile[]> {
+  async #filesOf(sighting: Sighting, isNamed: boolean): Promise<FoundInput[]> {
     const { place, realPath, size, listing, isLate } = sighting;
     if (listing) return this.#filesBelow(sighting, listing);
     const entry = await this.catalog.entryOf({ ...place, path: realPath });
@@ -167,7 +161,7 @@ class InputFinder {
     return entry || !isLate ? [this.#inputAt(place, size, entry, '')] : [];
   }
 
-  async #filesBelow({ place, realPath, isLate }: Sighting, listing: Listing): Promise<InputFile[]> {
+  async #filesBelow({ place, realPath, isLate }: Sighting, listing: Listing): Promise<FoundInput[]> {
     const listed = listing.files.map(({ path }) => path);
     const view = await this.catalog.view({ ...place, path: realPath }, listed, listing.nested);
     const sizeNow = async (path: string): Promise<number | undefined> =>
@@ -186,11 +180,13 @@ class InputFinder {
       if (size !== undefined) files.push({ path, size });
       else if (this.#verifies) throw differsFromManifest(childOf(place, path).display, 'the file is missing');
     }
-    const ordered = inReadingOrder(await withoutMapFileIndexes(place, files));
-    return ordered.map(({ path, size }) => this.#inputAt(childOf(place, path), size, view.entries.get(path), path));
+    const inputs = inReadingOrder(files).map(({ path, size }) =>
+      this.#inputAt(childOf(place, path), size, view.entries.get(path), path),
+    );
+    return withoutMembers(inputs, this.#formats);
   }
 
-  #inputAt(location: Location, size: number, entry: CatalogEntry | undefined, within: string): InputFile {
+  #inputAt(location: Location, size: number, entry: CatalogEntry | undefined, within: string): FoundInput {
     const { fs, path, display: name } = location;
     const { recorded, owner } = entry ?? {};
     const isChecked = this.#verifies && recorded !== undefined;
@@ -198,7 +194,22 @@ class InputFinder {
       throw differsFromManifest(name, `the file has ${size} bytes, but its job wrote ${recorded.bytes}`);
     }
     const read = (): AsyncIterable<Uint8Array> => (isChecked ? checked(fs.read(path), recorded, name) : fs.read(path));
-    return { name, location, size, recorded, owner, partition: hiveValuesOf(within, recorded), read };
+    let checking: Promise<void> | undefined;
+    async function* readSome(start: number, end: number): AsyncGenerator<Uint8Array> {
+      // A checksum holds only for the whole file, so that is read once before any part of it is trusted.
+      if (isChecked) await (checking ??= readThrough(read()));
+      yield* readRange(location, start, end);
+    }
+    return {
+      name,
+      location,
+      size,
+      recorded,
+      owner,
+      partition: hiveValuesOf(within, recorded),
+      read,
+      readRange: readSome,
+    };
   }
 }
 
@@ -216,19 +227,8 @@ function hiveValuesOf(within: string, recorded: RecordedFile | undefined): HiveV
   return directories.map(parseHivePartition).filter((value) => value !== undefined);
 }
 
-/** The index of a MapFile holds some of its keys again. */
-async function withoutMapFileIndexes(directory: Location, files: FoundFile[]): Promise<FoundFile[]> {
-  const dataFiles = new Set(files.filter(({ path }) => nameOf(path) === 'data').map(({ path }) => path));
-  const indexes = new Set<FoundFile>();
-  for (const file of dataFiles.size === 0 ? [] : files) {
-    if (nameOf(file.path) !== 'index' || !dataFiles.has(joinPath(parentOf(file.path), 'data'))) continue;
-    const { isSequenceFile } = await import('../../formats/sequence/read/open-sequence.js');
-    for await (const head of directory.fs.read(joinPath(directory.path, file.path))) {
-      if (isSequenceFile(head)) indexes.add(file);
-      break;
-    }
-  }
-  return files.filter((file) => !indexes.has(file));
+async function readThrough(chunks: AsyncIterable<Uint8Array>): Promise<void> {
+  for await (const chunk of chunks) void chunk;
 }
 
 async function notFound({ fs, path, display }: Location): Promise<PartfileError> {

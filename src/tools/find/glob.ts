@@ -2,7 +2,9 @@ import type Picomatch from 'picomatch';
 import type { Location } from '../../fs/location.js';
 import { parentOf } from '../../fs/paths.js';
 import { loadModule } from '../../base/load.js';
-import { childOf, followLinks, inReadingOrder, isSkippedName } from './walk.js';
+import { childOf } from '../../fs/places.js';
+import { inReadingOrder } from '../../path/series.js';
+import { followLinks, isSkippedName } from './walk.js';
 
 const WILDCARD = /[*?[{]/;
 

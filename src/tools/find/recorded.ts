@@ -33,7 +33,7 @@ export function catalogForReading(acceptsMix: boolean): Catalog {
 export function differsFromManifest(name: string, difference: string): PartfileError {
   return new PartfileError('CORRUPT_DATA', difference, {
     path: name,
-    remedy: 'Run "partfile verify" on the output, or read what is there with --no-verify (verify: false).',
+    remedy: 'Run "partfile verify" on the output, or read what is there with `verify: false`.',
   });
 }
 

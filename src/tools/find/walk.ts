@@ -1,8 +1,10 @@
 import { isHidden, isMetadata } from '../../commit/reserved-paths.js';
 import { PartfileError, unlessFailing } from '../../base/errors.js';
+import { forEachLimited } from '../../base/pool.js';
 import type { FileStatus } from '../../fs/file-system.js';
 import type { Location } from '../../fs/location.js';
 import { joinPath } from '../../fs/paths.js';
+import { childOf } from '../../fs/places.js';
 import { COPYING_SUFFIX } from '../../path/escape.js';
 
 const CONCURRENT_STATS = 32;
@@ -12,10 +14,6 @@ export interface FoundFile {
   /** The path from that directory. */
   readonly path: string;
   readonly size: number;
-}
-
-export function childOf({ fs, path, display }: Location, name: string): Location {
-  return { fs, path: joinPath(path, name), display: joinPath(display, name) };
 }
 
 /** Whether Hadoop and Spark pass over a name. */
@@ -50,18 +48,16 @@ export async function listBelow(directory: Location): Promise<Listing> {
     const all = (await (within === '' ? listing : unlessFailing(listing, 'NOT_FOUND'))) ?? [];
     if (within !== '' && all.some(({ name }) => isMetadata(name))) nested.push(within);
     const entries = all.filter(({ name }) => !isSkippedName(name));
-    for (let start = 0; start < entries.length; start += CONCURRENT_STATS) {
-      const group = entries.slice(start, start + CONCURRENT_STATS);
-      const targets = await Promise.all(
-        group.map(async ({ name, type }) => (type === 'directory' ? undefined : followLinks(childOf(place, name)))),
-      );
-      for (const [index, { name, type }] of group.entries()) {
-        const [path, target] = [joinPath(within, name), targets[index]];
-        if (type === 'directory') await visit(path, linksFollowed);
-        else if (target?.type === 'file') found.push({ path, size: target.size });
-        else if (target && linksFollowed.includes(target.realPath)) throw linkLoop(childOf(place, name));
-        else if (target) await visit(path, [...linksFollowed, target.realPath]);
-      }
+    const targets: Awaited<ReturnType<typeof followLinks>>[] = [];
+    await forEachLimited(entries, CONCURRENT_STATS, async ({ name, type }, index) => {
+      targets[index] = type === 'directory' ? undefined : await followLinks(childOf(place, name));
+    });
+    for (const [index, { name, type }] of entries.entries()) {
+      const [path, target] = [joinPath(within, name), targets[index]];
+      if (type === 'directory') await visit(path, linksFollowed);
+      else if (target?.type === 'file') found.push({ path, size: target.size });
+      else if (target && linksFollowed.includes(target.realPath)) throw linkLoop(childOf(place, name));
+      else if (target) await visit(path, [...linksFollowed, target.realPath]);
     }
   };
   await visit('', []);
@@ -73,13 +69,4 @@ function linkLoop({ display }: Location): PartfileError {
     path: display,
     remedy: 'Remove the link, or name the files themselves.',
   });
-}
-
-/** Sorts by path, with the files of a rolling series in the order in which they were written. */
-export function inReadingOrder<T extends { readonly path: string }>(files: readonly T[]): T[] {
-  const keyOf = (path: string): string => path.replace(/(?<=-c)\d{3,}(?=$|[._][^/]*$)/, (n) => n.padStart(12, '0'));
-  return files
-    .map((file) => ({ file, key: keyOf(file.path) }))
-    .sort((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key)))
-    .map(({ file }) => file);
 }

@@ -6,18 +6,34 @@ import type { OutputFile } from '../../commit/committer.js';
 import { warnOfTableLog } from '../../commit/manifest/table-logs.js';
 import { abortedBy, PartfileError } from '../../base/errors.js';
 import { resolveLocation, type Location } from '../../fs/location.js';
+import { AS_READ_OPTIONS } from '../../input/input-file.js';
 import { checkCount, checkOptionNames } from '../../base/options.js';
 import { warnOnce, type WarningOptions } from '../../base/warnings.js';
 import { joinFiles } from './compaction-join.js';
 import { planCompaction } from './compaction-plan.js';
-import { findInputsAt, type InputFile } from '../find/find-inputs.js';
-import type { InputOptions } from '../../input/input-options.js';
+import { findInputsAt, type FoundInput } from '../find/find-inputs.js';
+import {
+  checkedSettings,
+  formatsIn,
+  ownInputOptionNames,
+  type InputOptions,
+  type ReadSettings,
+  type WithFormatOptions,
+} from '../input-options.js';
+import type { DefinedFormat } from '../format-names.js';
 import { followLinks } from '../find/walk.js';
 
 const DEFAULT_TARGET_SIZE = 128 << 20;
+const OPTION_NAMES: readonly string[] = [
+  ...['fileSystem', 'format', 'formats', 'codecs', 'maxRecordSize'],
+  ...['targetSize', 'sync', 'dryRun', 'signal', 'onWarning'],
+];
 
 /** The options of {@link compact}. */
-export interface CompactOptions extends Pick<InputOptions, 'fileSystem' | 'codecs' | 'maxRecordSize'>, WarningOptions {
+export interface CompactOptions
+  extends Pick<InputOptions, 'fileSystem' | 'formats' | 'codecs' | 'maxRecordSize'>, WarningOptions {
+  /** A format of one's own whose files are joined too. */
+  format?: DefinedFormat;
   /** The most stored bytes to put into one file. 128 MiB by default. */
   targetSize?: number;
   /** Syncs files and directories before they are published. True by default. */
@@ -45,17 +61,13 @@ export interface CompactResult {
  * const { joined } = await compact('events/day=2026-07-28');
  * ```
  */
-export async function compact(directory: string | URL, options: CompactOptions = {}): Promise<CompactResult> {
-  checkOptionNames(options, [
-    'fileSystem',
-    'codecs',
-    'maxRecordSize',
-    'targetSize',
-    'sync',
-    'dryRun',
-    'signal',
-    'onWarning',
-  ]);
+export async function compact(
+  directory: string | URL,
+  options: WithFormatOptions<CompactOptions> = {},
+): Promise<CompactResult> {
+  checkOptionNames(options, [...OPTION_NAMES, ...ownInputOptionNames(formatsIn(options))]);
+  // Each file is read in the format that its job recorded, and keeps its place among the partitions.
+  const settings = { ...checkedSettings(options, OPTION_NAMES, AS_READ_OPTIONS), format: undefined, partitions: false };
   checkCount('targetSize', options.targetSize);
   const { dryRun, targetSize = DEFAULT_TARGET_SIZE } = options;
   const place = await resolveLocation(directory, options.fileSystem);
@@ -64,27 +76,32 @@ export async function compact(directory: string | URL, options: CompactOptions =
   const warn = warnOnce(options);
   const around = await new Catalog().innermost({ ...place, path: status.realPath });
   if (around?.journal && !dryRun) await recoverOutput(around.output);
-  const inputs = await findInputsAt([place]);
-  const byOutput = new Map<Snapshot, InputFile[]>();
+  const inputs = await findInputsAt([place], settings);
+  const byOutput = new Map<Snapshot, FoundInput[]>();
   for (const input of inputs) {
     if (input.owner) (byOutput.get(input.owner) ?? byOutput.set(input.owner, []).get(input.owner)!).push(input);
   }
   if (!around && byOutput.size === 0) throw noOutput(place, true);
-  const runs: InputFile[][] = [];
+  const runs: FoundInput[][] = [];
   for (const [{ output }, files] of byOutput) {
-    const groups = await planCompaction(files, targetSize, options);
+    const groups = await planCompaction(files, targetSize, settings);
     const location = { fs: output.fs, path: output.root, display: output.display };
     if (groups.length > 0) await warnOfTableLog(location, true, warn);
-    if (groups.length > 0 && !dryRun) await commitJoined(location, groups, options);
+    if (groups.length > 0 && !dryRun) await commitJoined(location, groups, settings, options);
     for (const group of groups) runs.push(group);
   }
   const root = around?.output.root ?? status.realPath;
-  const pathOf = (input: InputFile): string => pathFrom(root, input.owner!.output.at(recordOf(input).path));
+  const pathOf = (input: FoundInput): string => pathFrom(root, input.owner!.output.at(recordOf(input).path));
   const joined = runs.map((run) => ({ path: pathOf(run[0]), from: run.map(pathOf) }));
   return { joined, untouched: inputs.length - runs.flat().length };
 }
 
-async function commitJoined(output: Location, runs: readonly InputFile[][], options: CompactOptions): Promise<void> {
+async function commitJoined(
+  output: Location,
+  runs: readonly FoundInput[][],
+  reading: ReadSettings,
+  options: CompactOptions,
+): Promise<void> {
   const { signal } = options;
   const settings = { mode: 'append', force: false, distributed: false, renameOnConflict: false } as const;
   const committer = await openCommitter(output, {
@@ -96,7 +113,7 @@ async function commitJoined(output: Location, runs: readonly InputFile[][], opti
   });
   try {
     const attempt = committer.openAttempt(0);
-    for (const run of runs) await joinFiles(run, attempt, options);
+    for (const run of runs) await joinFiles(run, attempt, reading, signal);
     if (signal?.aborted) throw abortedBy(signal);
     await committer.commit([await attempt.finish()], undefined, { replaces: runs.flat().map(recordOf) });
   } finally {
@@ -104,7 +121,7 @@ async function commitJoined(output: Location, runs: readonly InputFile[][], opti
   }
 }
 
-function recordOf(input: InputFile): OutputFile {
+function recordOf(input: FoundInput): OutputFile {
   return input.recorded!;
 }
 

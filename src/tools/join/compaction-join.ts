@@ -1,126 +1,120 @@
+import { abortedBy, PartfileError } from '../../base/errors.js';
 import type { ByteSink } from '../../bytes/sink.js';
 import { markOf } from '../../charset/evidence.js';
 import type { AttemptCommitter } from '../../commit/committer.js';
-import { abortedBy } from '../../base/errors.js';
-import { joinNullRows } from '../../formats/csv/null-rows.js';
+import { inFile } from '../../input/input-file.js';
+import type { FormatDefinition } from '../../kit/format-definition.js';
+import { closeRecords, openInput, openReader, type OpenInput } from '../../kit/open-input.js';
 import { SingleFileWriter } from '../../kit/stream-writer.js';
-import { inFile, openContent } from '../../input/content.js';
-import type { InputFile } from '../find/find-inputs.js';
-import { openInput } from '../open-input.js';
-import type { Peekable } from '../../input/byte-stream.js';
-import type { InputOptions } from '../../input/input-options.js';
-import type { SequenceRows } from '../../formats/sequence/read/sequence-reader.js';
-import { copySequence, formatLikeSequence } from '../sequence-copy.js';
+import type { FileFacts } from '../../record/file-facts.js';
+import type { FoundInput } from '../find/find-inputs.js';
+import type { ReadSettings } from '../input-options.js';
+import { checkRewritesExactly, encodingOf, joinOf, RecordJoiner } from './record-joiner.js';
 import { StepFormat, type Step } from './text-joiner.js';
 
-type JoinOptions = Pick<InputOptions, 'codecs' | 'maxRecordSize'> & { signal?: AbortSignal };
-
-/** Bytes are only copied, so there is nothing to warn of. */
+/** Records are only copied, so there is nothing to warn of. */
 const ignore = (): void => {};
 
-/** Opens its writer for the first file that it is given. */
-interface Joiner {
-  readonly writer: { close(): Promise<void>; abort(): Promise<void> } | undefined;
-  add(input: InputFile): Promise<void>;
+/** The format that a job recorded for a file, if it is known. */
+export function formatOf({ recorded }: FoundInput, { formats }: ReadSettings): FormatDefinition | undefined {
+  return formats.find(({ name }) => name === recorded?.layout.format);
 }
 
 /** What stands before a recorded file's first record, in a form to compare. */
-export async function headerOf(input: InputFile, options: JoinOptions): Promise<string> {
-  if (input.recorded!.layout.format === 'sequence') {
-    const file = await openSequenceRows(input, options);
-    await file.close();
-    return JSON.stringify(file.sequence.header);
-  }
-  const { bytes } = await openContent(input, options);
+export async function headerOf(file: FoundInput, settings: ReadSettings): Promise<string> {
+  const open = await openInput(file, settings);
   try {
-    return (await peekHeader(input, bytes)).toString('latin1');
+    const bytes = (await peekHeader(open)).toString('latin1');
+    if (joinOf(open.format) === 'bytes') return bytes;
+    const input = await openReader(open);
+    await closeRecords(input);
+    return bytes + (input.reader.header ?? '');
   } finally {
-    await bytes.close();
+    await open.content.close();
   }
 }
 
 /** The joined file takes the name of the first, so the order of reading and the pattern of the names stay. */
 export async function joinFiles(
-  run: readonly InputFile[],
+  run: readonly FoundInput[],
   attempt: AttemptCommitter,
-  options: JoinOptions,
+  settings: ReadSettings,
+  signal: AbortSignal | undefined,
 ): Promise<void> {
-  const first = run[0].recorded!;
-  const nullRows = joinNullRows(run.map(({ recorded }) => recorded!));
-  const layout = nullRows === undefined ? first.layout : { ...first.layout, nullRows };
-  const records = run.reduce((sum, { recorded }) => sum + recorded!.records, 0);
-  const sink = attempt.createFile(first.path, () => ({ ...first, records, layout }));
-  const joiner: Joiner = new (layout.format === 'sequence' ? SequenceJoiner : ByteJoiner)(sink, options);
+  const files = run.map(({ recorded }) => recorded!);
+  const format = formatOf(run[0], settings)!;
+  const records = files.reduce((sum, file) => sum + file.records, 0);
+  const described = Object.entries(format.describeJoined?.(files) ?? {}).filter(([, value]) => value !== undefined);
+  const describe = (): FileFacts => {
+    const { described: own, headerBytes = files[0].layout.headerBytes } = joiner!.writer!.file.out;
+    return {
+      ...files[0],
+      records,
+      layout: { ...files[0].layout, ...Object.fromEntries(described), ...own, headerBytes },
+    };
+  };
+  const sink = attempt.createFile(files[0].path, describe);
+  let joiner: RecordJoiner | ByteJoiner | undefined;
   try {
-    for (const input of run) {
-      if (options.signal?.aborted) throw abortedBy(options.signal);
-      await joiner.add(input);
+    for (const file of run) {
+      if (signal?.aborted) throw abortedBy(signal);
+      await checkRewritesExactly(file, format, settings);
+      const open = await openInput(file, settings);
+      try {
+        joiner ??=
+          joinOf(format) === 'bytes'
+            ? new ByteJoiner(sink)
+            : new RecordJoiner(sink, await encodingOf(open, settings), ignore);
+        await joiner.add(open);
+      } finally {
+        await open.content.close();
+      }
     }
-    await joiner.writer!.close();
+    await joiner!.writer!.close();
+    if (joiner instanceof RecordJoiner && joiner.writer!.records !== records)
+      throw miscounted(run[0], joiner.writer!.records, records);
   } catch (error) {
-    await (joiner.writer ?? sink).abort();
+    await (joiner?.writer ?? sink).abort();
     throw error;
   }
 }
 
-async function openSequenceRows(input: InputFile, { codecs, maxRecordSize }: JoinOptions): Promise<SequenceRows> {
-  return (await openInput(input, { codecs, maxRecordSize, format: 'sequence' })).sequence!;
+function miscounted({ name }: FoundInput, read: number, recorded: number): PartfileError {
+  return new PartfileError(
+    'CORRUPT_DATA',
+    `the format read ${read} records from this file and those after it, but their jobs wrote ${recorded}`,
+    {
+      path: name,
+      remedy: 'Nothing was changed. Have its reader yield one record for each that its writer took.',
+    },
+  );
 }
 
-/** The header as recorded, or else a byte-order mark. */
-async function peekHeader({ recorded }: InputFile, bytes: Peekable): Promise<Buffer> {
-  const mayHaveMark = /utf|18030|cesu/i.test(recorded!.charset);
+/** The header as it is recorded, or else a byte-order mark. */
+async function peekHeader({ file, format, content: { bytes } }: OpenInput): Promise<Buffer> {
+  const mayHaveMark = !format.binary && /utf|18030|cesu/i.test(file.recorded!.charset);
   const mark = mayHaveMark ? markOf(await bytes.peek(4))?.[0] : undefined;
-  const size = Number(recorded!.layout.headerBytes ?? mark?.length ?? 0);
+  const size = Number(file.recorded!.layout.headerBytes ?? mark?.length ?? 0);
   return (await bytes.peek(size)).subarray(0, size);
 }
 
-class SequenceJoiner implements Joiner {
-  writer: SingleFileWriter<Uint8Array, Uint8Array> | undefined;
-  readonly #sink: ByteSink;
-  readonly #options: JoinOptions;
-
-  constructor(sink: ByteSink, options: JoinOptions) {
-    this.#sink = sink;
-    this.#options = options;
-  }
-
-  async add(input: InputFile): Promise<void> {
-    const file = await openSequenceRows(input, this.#options);
-    try {
-      await copySequence(
-        file,
-        (this.writer ??= new SingleFileWriter(this.#sink, formatLikeSequence(file, {}), ignore)),
-      );
-    } finally {
-      await file.close();
-    }
-  }
-}
-
-/** Text is never decoded, as a record may hold bytes that are in no charset. */
-class ByteJoiner implements Joiner {
+/** Puts files end to end. Text is never decoded, as a record may hold bytes that are in no charset. */
+class ByteJoiner {
   writer: SingleFileWriter<null, Step> | undefined;
   readonly #sink: ByteSink;
-  readonly #options: JoinOptions;
 
-  constructor(sink: ByteSink, options: JoinOptions) {
+  constructor(sink: ByteSink) {
     this.#sink = sink;
-    this.#options = options;
   }
 
-  async add(input: InputFile): Promise<void> {
-    const { codec, bytes } = await openContent(input, this.#options);
+  async add(open: OpenInput): Promise<void> {
+    const { codec, bytes } = open.content;
     const next = (): Promise<Buffer | undefined> =>
-      bytes.next().catch((error: unknown) => Promise.reject(inFile(error, input)));
-    try {
-      if (this.writer !== undefined) bytes.skip((await peekHeader(input, bytes)).length);
-      this.writer ??= new SingleFileWriter(this.#sink, new StepFormat({ codec }), ignore);
-      for (let chunk = await next(); chunk; chunk = await next()) {
-        await this.writer.write(null, (out) => out.writeBytes(chunk));
-      }
-    } finally {
-      await bytes.close();
+      bytes.next().catch((error: unknown) => Promise.reject(inFile(error, open.file)));
+    if (this.writer !== undefined) bytes.skip((await peekHeader(open)).length);
+    this.writer ??= new SingleFileWriter(this.#sink, new StepFormat({ codec }), { warn: ignore });
+    for (let chunk = await next(); chunk; chunk = await next()) {
+      await this.writer.write(null, (out) => out.writeBytes(chunk));
     }
   }
 }

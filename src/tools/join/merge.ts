@@ -1,27 +1,28 @@
+import { abortedBy, PartfileError } from '../../base/errors.js';
+import { renaming, withRemedyRespelt, type Respelling } from '../../base/option-names.js';
+import { checkOptionNames } from '../../base/options.js';
+import { warnOnce, type Warn, type WarningOptions } from '../../base/warnings.js';
 import type { ByteSink } from '../../bytes/sink.js';
 import { resolveCharset } from '../../charset/registry.js';
 import type { Codec } from '../../codec/codec.js';
 import { codecForPath, resolveCodec } from '../../codec/registry.js';
 import { Catalog, parentLocation } from '../../commit/manifest/catalog.js';
-import { abortedBy, PartfileError } from '../../base/errors.js';
-import type { FormatOptions } from '../../kit/format-options.js';
-import { SingleFileWriter } from '../../kit/stream-writer.js';
-import { resolveLocation, type Location } from '../../fs/location.js';
-import { checkOptionNames } from '../../base/options.js';
-import { warnOnce, type Warn, type WarningOptions } from '../../base/warnings.js';
-import { findInputs, withRecords, type InputFile } from '../find/find-inputs.js';
-import { openInput, type OpenInput } from '../open-input.js';
-import { checkInputOptions, INPUT_OPTION_NAMES, type InputOptions } from '../../input/input-options.js';
-import { textLayoutOf } from '../text-layout.js';
-import { copySequence, formatLikeSequence } from '../sequence-copy.js';
 import { replaceFile } from '../../commit/single-file/replace-file.js';
+import { resolveLocation, type Location } from '../../fs/location.js';
+import type { InputFile } from '../../input/input-file.js';
+import type { FormatOptions } from '../../kit/format-options.js';
+import { openInput, type OpenInput } from '../../kit/open-input.js';
+import { findInputs, withRecords } from '../find/find-inputs.js';
+import { inputNameOf } from '../format-names.js';
+import { checkedSettings, type InputOptions, type ReadSettings, type WithFormatOptions } from '../input-options.js';
+import { checkRewritesExactly, encodingOf, joinOf, RecordJoiner } from './record-joiner.js';
 import { TextJoiner } from './text-joiner.js';
 
 /** The options of {@link merge}. By default the charset is that of the first input, and the file's name gives the codec. */
 export interface MergeOptions
   extends Pick<FormatOptions, 'charset' | 'unmappable' | 'codec' | 'level'>, WarningOptions {
   /** How the inputs are read. */
-  input?: Omit<InputOptions, 'fileSystem'>;
+  input?: WithFormatOptions<Omit<InputOptions, 'fileSystem'>>;
   /** Replaces the file if it exists, once the new one is whole. */
   overwrite?: boolean;
   /** Syncs the file before it is published. True by default. */
@@ -43,11 +44,16 @@ export interface MergeResult {
 }
 
 interface Merger {
-  readonly writer: { readonly replaced: number; abort(): Promise<void> };
-  add(input: InputFile, open: OpenInput): Promise<void>;
+  readonly writer: { readonly replaced: number; abort(): Promise<void> } | undefined;
+  add(open: OpenInput): Promise<void>;
   close(): Promise<void>;
 }
 
+const AS_MERGE_OPTIONS: Respelling = renaming({
+  inputFormat: 'input.format',
+  inputCharset: 'input.charset',
+  inputCodec: 'input.codec',
+});
 const OPTION_NAMES = [
   'charset',
   'unmappable',
@@ -76,9 +82,10 @@ export async function merge(
   options: MergeOptions = {},
 ): Promise<MergeResult> {
   checkOptionNames(options, OPTION_NAMES);
-  checkOptionNames(options.input ?? {}, INPUT_OPTION_NAMES);
-  const settings: InputOptions = { ...options.input, fileSystem: options.fileSystem };
-  checkInputOptions(settings);
+  const settings = {
+    keepBlankRows: true,
+    ...checkedSettings({ ...options.input, fileSystem: options.fileSystem }, [], AS_MERGE_OPTIONS),
+  };
   const target = await resolveLocation(file, options.fileSystem);
   const found = await findInputs([paths].flat(), settings);
   await checkTarget(target, found, options.overwrite === true);
@@ -102,20 +109,21 @@ export async function merge(
     for (const input of inputs) {
       const open = await openInput(input, settings);
       try {
-        const kind = kindOf(input, open, settings, inputs.length === 1);
+        const kind = kindOf(open, inputs.length === 1);
         if (kind !== (firstKind ??= kind)) throw unlike(input, kind, inputs[0], firstKind);
-        merger ??= await startMerger(sink, target, input, open, { ...options, input: settings }, inputs.length === 1);
-        await merger.add(input, open);
+        merger ??= await startMerger(sink, target, open, options, settings, inputs.length === 1);
+        if (merger instanceof RecordJoiner) await checkRewritesExactly(input, open.format, settings);
+        await merger.add(open);
       } finally {
-        await open.bytes.close();
+        await open.content.close();
       }
     }
     await merger!.close();
-    return { files: found.length, bytes, replaced: merger!.writer.replaced };
+    return { files: found.length, bytes, replaced: merger!.writer!.replaced };
   } catch (error) {
-    await merger?.writer.abort();
+    await merger?.writer?.abort();
     await stored.abort();
-    throw error;
+    throw withRemedyRespelt(error, AS_MERGE_OPTIONS);
   }
 }
 
@@ -123,7 +131,7 @@ async function checkTarget(target: Location, inputs: readonly InputFile[], overw
   const { fs, path, display } = target;
   const status = await fs.stat(path);
   if (status?.type === 'directory' || (status && !overwrites)) {
-    const remedy = status.type === 'directory' ? 'Name a file.' : 'Choose another name, or give --overwrite.';
+    const remedy = status.type === 'directory' ? 'Name a file.' : 'Choose another name, or give `overwrite: true`.';
     throw new PartfileError('OUTPUT_EXISTS', `a ${status.type} of this name exists`, { path: display, remedy });
   }
   const isInput = inputs.some(({ location }) => location?.path === path && location.fs.name === fs.name);
@@ -136,27 +144,23 @@ async function checkTarget(target: Location, inputs: readonly InputFile[], overw
   });
 }
 
-/** In words. Only files of one kind make a valid file together. */
-function kindOf(input: InputFile, { sequence }: OpenInput, settings: InputOptions, isAlone: boolean): string {
-  if (sequence) {
-    const { keyClass, valueClass } = sequence.sequence.header;
-    if (settings.partitions === false || input.partition.length === 0) {
-      return `a SequenceFile of ${keyClass} and ${valueClass}`;
-    }
-    throw new PartfileError('UNSUPPORTED', 'a SequenceFile has no room for the values of its Hive directories', {
-      path: input.name,
-      remedy: 'Merge each directory by itself, or drop the values with --no-partitions (partitions: false).',
-    });
-  }
-  const { format, hasHeader, recorded, delimiter } = textLayoutOf(input, settings);
-  if (input.recorded && !recorded && settings.format === undefined && !isAlone) {
+/** Says in words what kind a file is. Only files of one kind make a valid file together. */
+function kindOf({ file, format, content }: OpenInput, isAlone: boolean): string {
+  const isUnknown = content.isRecorded && !content.layout && !content.isFormatGiven && !format.binary;
+  if (isUnknown && !isAlone) {
     throw new PartfileError('UNSUPPORTED', 'it is in a custom format, which may have a header or a trailer', {
-      path: input.name,
-      remedy: 'If the files can be put end to end, give --input-format lines. Otherwise write them with one task.',
+      path: file.name,
+      remedy: 'Give its definition as `inputFormat`. If the files can be put end to end, give `inputFormat: "lines"`.',
     });
   }
-  const separatedBy = hasHeader || format === 'jsonl' ? '' : ` separated by ${JSON.stringify(delimiter ?? ',')}`;
-  return `${format}${hasHeader ? ' with a header' : separatedBy}`;
+  if (joinOf(format) === 'never' && (!isAlone || format.binary || content.partition.length > 0)) {
+    throw new PartfileError('UNSUPPORTED', `files of the format ${format.name} cannot be joined`, {
+      path: file.name,
+      remedy: 'Write their records again with one task.',
+    });
+  }
+  const separatedBy = 'delimiter' in content.dialect ? ` separated by ${JSON.stringify(content.delimiter ?? ',')}` : '';
+  return `${inputNameOf(format)}${content.hasHeader ? ' with a header' : separatedBy}`;
 }
 
 function unlike(input: InputFile, kind: string, first: InputFile, firstKind: string): PartfileError {
@@ -169,27 +173,25 @@ function unlike(input: InputFile, kind: string, first: InputFile, firstKind: str
 async function startMerger(
   sink: ByteSink,
   target: Location,
-  first: InputFile,
-  { sequence, text }: OpenInput,
+  first: OpenInput,
   options: MergeOptions,
+  settings: ReadSettings,
   isAlone: boolean,
 ): Promise<Merger> {
+  const { format, content } = first;
   const { level, unmappable } = options;
   const warn = warnOnce(options);
-  if (sequence) {
-    checkCodecFitsName(resolveCodec('none'), target, warn);
-    const format = formatLikeSequence(sequence, { charset: options.charset, codec: options.codec, level });
-    const writer = new SingleFileWriter(sink, format, warn);
-    return { writer, add: (_input, open) => copySequence(open.sequence!, writer), close: () => writer.close() };
-  }
-  const charset = resolveCharset(options.charset ?? text.charset);
-  const codec = resolveCodec(options.codec ?? codecForPath(target.path));
-  checkCodecFitsName(codec, target, warn);
-  const settings = { ...options.input, isOneTable: true, isAlone, warn };
-  const joiner = new TextJoiner(sink, { charset, codec, level, unmappable }, settings);
-  const isForExcel = first.recorded?.layout.excel === true;
-  const keepsMark = isForExcel || (text.hadMark && (charset === text.charset || text.charset.name === 'UTF-8'));
-  if (keepsMark) await joiner.writer.write(null, (out) => out.writeByteOrderMark());
+  const own = await encodingOf(first, settings);
+  const codec = options.codec ?? (format.codecInside ? own.codec : codecForPath(target.path));
+  const encoding = { charset: options.charset ?? own.charset, codec, level, unmappable };
+  checkCodecFitsName(resolveCodec(format.codecInside ? 'none' : codec!), target, warn);
+  const isCopied = joinOf(format) === 'bytes' || (isAlone && content.partition.length === 0);
+  if (format.binary || !isCopied) return new RecordJoiner(sink, encoding, warn);
+
+  const joiner = new TextJoiner(sink, encoding, { isOneTable: true, isAlone, warn });
+  const { charset, hadMark } = await content.decoded();
+  const keepsMark = hadMark && (resolveCharset(encoding.charset!) === charset || charset.name === 'UTF-8');
+  if (keepsMark || content.layout?.excel === true) await joiner.writer.write(null, (out) => out.writeByteOrderMark());
   return joiner;
 }
 

@@ -1,47 +1,42 @@
-import type { Row } from '../../record/row.js';
+import { hasCode, withDetails, type PartfileError } from '../../base/errors.js';
+import type { Warn } from '../../base/warnings.js';
 import type { ByteSink } from '../../bytes/sink.js';
-import { hasCode, PartfileError, toPartfileError, withDetails } from '../../base/errors.js';
-import { CsvOutputFormat } from '../../formats/csv/csv-output-format.js';
-import type { CsvFormatOptions } from '../../formats/csv/csv-options.js';
+import type { FormatOutput } from '../../file/record-output.js';
+import type { Text } from '../../input/decode.js';
+import { inFile, type InputFile } from '../../input/input-file.js';
+import type { RecordReader } from '../../input/record-reader.js';
 import { FileOutputFormat } from '../../kit/file-output-format.js';
 import type { FormatOptions } from '../../kit/format-options.js';
-import { JsonLinesOutputFormat } from '../../formats/jsonl/json-lines-output-format.js';
+import { ActualRecords } from '../../kit/hooks.js';
+import { closeRecords, openReader, type OpenInput, type OpenRecords } from '../../kit/open-input.js';
 import { SingleFileWriter } from '../../kit/stream-writer.js';
-import { TextOutputFormat } from '../../formats/text/text-output-format.js';
-import type { Warn } from '../../base/warnings.js';
-import type { RecordOutput, RecordWriter } from '../../writer/record-writer.js';
-import { inFile } from '../../input/content.js';
-import type { InputFile } from '../find/find-inputs.js';
-import { rowsOf, type OpenInput } from '../open-input.js';
-import type { ReadSettings } from '../../input/input-options.js';
-import { placeIn } from '../read-records.js';
-import type { SequenceRows } from '../../formats/sequence/read/sequence-reader.js';
-import type { TextFile } from '../../input/text-reader.js';
-import { textLayoutOf } from '../text-layout.js';
-import type { Text } from '../../input/decode.js';
+import type { FormatWriter, RecordWriter } from '../../writer/record-writer.js';
+import { planJoin, type Plan } from '../convert/plan.js';
+import { pumpFile } from '../convert/pump.js';
 
 /** One all-or-nothing piece of the output. */
-export type Step = (out: RecordOutput) => void;
+export type Step = (out: FormatOutput) => void | Promise<void>;
 
 /** Its records are steps, so that pieces of several formats can go into one file. */
 export class StepFormat extends FileOutputFormat<null, Step> {
-  createRecordWriter(out: RecordOutput): RecordWriter<null, Step> {
+  createRecordWriter(out: FormatOutput): RecordWriter<null, Step> {
     return { write: (_key, step) => step(out), close(): void {}, abort(): void {} };
   }
 }
 
-export interface JoinSettings extends ReadSettings {
-  /** The result must be one table. Otherwise a file with other columns starts a new one. */
+export interface JoinSettings {
+  /** Whether the result must be one table. Otherwise a file with other columns starts a new one. */
   isOneTable: boolean;
-  /** There is a single input, whose header need not be compared with any. */
+  /** Whether there is a single input, whose header need not be compared with any. */
   isAlone: boolean;
   warn: Warn;
 }
 
 /** Files with the same columns, which are written as one. */
 interface Table {
-  readonly first: TextFile;
-  readonly writer: RecordWriter<null, Row>;
+  readonly first: OpenRecords;
+  readonly plan: Plan;
+  readonly writer: FormatWriter<unknown, unknown>;
 }
 
 /**
@@ -56,22 +51,28 @@ export class TextJoiner {
   #missingEnding: string = '';
 
   constructor(sink: ByteSink, encoding: FormatOptions<null, Step>, settings: JoinSettings) {
-    this.writer = new SingleFileWriter(sink, new StepFormat(encoding), settings.warn);
-    this.#settings = { keepBlankRows: true, ...settings };
+    this.writer = new SingleFileWriter(sink, new StepFormat(encoding), settings);
+    this.#settings = settings;
   }
 
   /** Adds an open file, and closes it. */
-  async add(input: InputFile, open: OpenInput): Promise<void> {
-    const settings = this.#settings;
-    const { hasHeader, recorded } = textLayoutOf(input, settings);
-    const hasPartition = settings.partitions !== false && input.partition.length > 0;
-    const isReshaped = settings.escape === 'backslash' || settings.skipLines || settings.columns;
+  async add(open: OpenInput): Promise<void> {
+    const { file, format, content } = open;
+    const { escape, skipLines, columns } = content.options;
+    const repeatsParts = format.join === 'records' || (format.join === 'bytes' && content.hasHeader);
+    const isReshaped = content.partition.length > 0 || escape === 'backslash' || skipLines || columns;
     try {
-      if (open.sequence) await this.#printPairs(open.sequence, hasPartition ? input.partition : []);
-      else if (hasPartition || isReshaped || (hasHeader && !settings.isAlone)) await this.#addRows(input, open);
-      else await this.#copy(input, open.text, (recorded?.lineEnding as string | undefined) ?? '\n');
+      if (!format.binary && !(format.writes && (isReshaped || (repeatsParts && !this.#settings.isAlone)))) {
+        return await this.#copy(
+          file,
+          await content.decoded(),
+          (content.layout?.lineEnding as string | undefined) ?? '\n',
+        );
+      }
+      const input = await openReader(open);
+      await (format.binary ? this.#print(input) : this.#addRows(input)).finally(() => closeRecords(input));
     } finally {
-      await open.bytes.close();
+      await content.close();
     }
   }
 
@@ -89,7 +90,7 @@ export class TextJoiner {
   async #endTable(): Promise<void> {
     const table = this.#table;
     this.#table = undefined;
-    if (table) await this.writer.write(null, () => void table.writer.close());
+    if (table) await this.writer.write(null, () => table.writer.close());
   }
 
   async #copy(input: InputFile, { utf8 }: Text, ending: string): Promise<void> {
@@ -128,78 +129,49 @@ export class TextJoiner {
     }
   }
 
-  async #printPairs(file: SequenceRows, partition: InputFile['partition']): Promise<void> {
-    const ending = `${partition.map(([, value]) => `\t${value ?? ''}`).join('')}\n`;
+  async #print(input: OpenRecords): Promise<void> {
+    const ending = `${input.content.partition.map(([, value]) => `\t${value ?? ''}`).join('')}\n`;
+    await this.#endTable();
     await this.#startPiece();
-    file.needFields(0);
-    try {
-      await this.#writeAll(file, (out) => out.writeText(file.text + ending));
-    } finally {
-      await file.close();
-    }
+    const feed = { isCopying: true, keyOf: () => null, valueOf: ({ text }: RecordReader) => text + ending };
+    const write = (_key: unknown, line: unknown): void | Promise<void> =>
+      this.writer.write(null, (out) => out.writeText(line as string));
+    await pumpFile(input, { feed, enter: (reader) => reader.needFields?.(0, 0) }, { write });
   }
 
-  async #addRows(input: InputFile, open: OpenInput): Promise<void> {
-    const file = (await rowsOf(open, input, this.#settings)) as TextFile;
-    if (file.layout.hasHeader && file.names === undefined) return;
-    file.needFields(0);
+  async #addRows(input: OpenRecords): Promise<void> {
+    if (input.reader.isEmpty) return;
     await this.#startPiece();
-    if (!this.#continuesTable(file)) {
+    if (!this.#continuesTable(input)) {
       await this.#endTable();
-      const format = formatLike(file);
-      await this.writer.write(null, (out) => (this.#table = { first: file, writer: format.createRecordWriter(out) }));
+      const plan = await planJoin(input, {});
+      await this.writer.write(
+        null,
+        (out) => void (this.#table = { first: input, plan, writer: plan.format.createRecordWriter(out) }),
+      );
     }
-    const { writer } = this.#table!;
-    await this.#writeAll(file, () => void writer.write(null, file.row));
+    const { plan, writer } = this.#table!;
+    const actual = new ActualRecords(plan.format);
+    const { deliver = (_writer, key, value): void | Promise<void> => writer.write(key, value) } =
+      plan.format.formatSettings;
+    await pumpFile(input, plan, {
+      write: (key, value) =>
+        this.writer.write(null, () => deliver(writer, actual.keyOf(key, value), actual.valueOf(key, value))),
+    });
   }
 
-  #continuesTable(file: TextFile): boolean {
-    const { isOneTable, header } = this.#settings;
+  #continuesTable({ format, content, reader }: OpenRecords): boolean {
     const first = this.#table?.first;
-    if (first?.format !== file.format || !first.names !== !file.names) return false;
+    if (first?.format !== format || !first.reader.names !== !reader.names) return false;
+    const { names } = first.reader;
     try {
-      if (first.names) file.alignTo(first.names, first.input.name);
-      return true;
+      if (names) reader.alignTo?.(names, first.file.name);
+      return names?.join() === reader.names?.join();
     } catch (error) {
       // If the first row was no header after all, a new table would give it names in place of its Hive values.
-      const isDoubtful = header === undefined && !file.layout.recorded && file.input.partition.length > 0;
-      if (isOneTable || isDoubtful) throw error;
+      const isDoubtful = content.options.header === undefined && !content.layout && content.partition.length > 0;
+      if (this.#settings.isOneTable || isDoubtful) throw error;
       return false;
     }
   }
-
-  async #writeAll(file: TextFile | SequenceRows, step: Step): Promise<void> {
-    while (await file.fill()) {
-      while (file.next()) {
-        let waiting: void | Promise<void>;
-        try {
-          if (file.fault) throw file.fault;
-          waiting = this.writer.write(null, step);
-        } catch (error) {
-          const known = toPartfileError(error, 'IO_FAILED', 'writing failed');
-          const isAboutRecord = known === file.fault || known.record !== undefined;
-          throw isAboutRecord ? withDetails(known, { record: undefined, ...placeIn(file) }) : known;
-        }
-        if (waiting) await waiting;
-      }
-    }
-  }
-}
-
-/** The format that writes rows as they stand in `file`. */
-function formatLike({ format, layout, delimiter, names }: TextFile): FileOutputFormat<null, Row> {
-  const { lineEnding, quoting, escape, nullValue, excel } = (layout.recorded ?? {}) as CsvFormatOptions;
-  if (format === 'jsonl') return new JsonLinesOutputFormat({ lineEnding });
-  if (format === 'lines')
-    return new TextOutputFormat({ separator: delimiter, lineEnding, nullValue, header: names?.join(delimiter) });
-  return new CsvOutputFormat({
-    delimiter,
-    lineEnding,
-    quoting,
-    escape,
-    nullValue,
-    excel,
-    byteOrderMark: false,
-    columns: names,
-  });
 }

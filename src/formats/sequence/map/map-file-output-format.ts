@@ -1,24 +1,23 @@
-import { ByteBuffer } from '../../../bytes/byte-buffer.js';
-import { PartfileError } from '../../../base/errors.js';
-import type { FileLayout } from '../../../record/file-facts.js';
-import { checkCount, checkOptionNames } from '../../../base/options.js';
-import type { RecordOutput, RecordWriter } from '../../../writer/record-writer.js';
-import { FileOutputFormat } from '../../../kit/file-output-format.js';
-import { DataReader } from '../writables/data-reader.js';
-import { RECORD_PREFIX } from '../header.js';
-import { MapFileEncoders, type MapFileEncoder } from './map-file-encoder.js';
-import { RecordSerializer, refuseAppending } from '../write/record-serializer.js';
+import { checkCount, PartfileError } from '../../../base/public.js';
+import { ByteBuffer } from '../../../bytes/public.js';
+import type { FormatOutput, RecordOutput } from '../../../file/public.js';
+import { FileOutputFormat } from '../../../kit/public.js';
+import type { FileLayout } from '../../../record/public.js';
+import type { RecordWriter } from '../../../writer/public.js';
+import { MAP_FILE_MEMBERS, RECORD_PREFIX } from '../header.js';
 import {
-  containerCodec,
+  baseOptionsOf,
   resolveSequenceOptions,
   SEQUENCE_OPTION_NAMES,
   type SequenceFileOptions,
 } from '../sequence-options.js';
-import type { Writable, WritableType, WritableValue } from '../writables/writable.js';
 import { writableText } from '../writables/built-in.js';
+import { DataReader } from '../writables/data-reader.js';
+import type { Writable, WritableType, WritableValue } from '../writables/writable.js';
+import { RecordSerializer } from '../write/record-serializer.js';
+import { MapFileEncoder, planMapFiles, type MapFilePlan } from './map-file-encoder.js';
 
 const DEFAULT_INDEX_INTERVAL = 128;
-const MEMBERS: readonly string[] = ['data', 'index'];
 const [earlier, later] = [new DataReader(), new DataReader()];
 
 /** The options of {@link MapFileOutputFormat}. */
@@ -43,21 +42,23 @@ export class MapFileOutputFormat<
   KeyType extends WritableType = 'text',
   ValueType extends WritableType = 'text',
 > extends FileOutputFormat<WritableValue<KeyType>, WritableValue<ValueType>> {
+  static override readonly optionNames: readonly string[] = [...SEQUENCE_OPTION_NAMES, 'indexInterval'];
+
   override readonly usualExtension: string = '.map';
+  override readonly binary: boolean = true;
+  override readonly codecInside: boolean = true;
   readonly #layout: FileLayout;
   readonly #shared: Shared;
 
   constructor(options: MapFileOptions<KeyType, ValueType> = {}) {
-    // A user's subclass may pass options of its own along.
-    if (new.target === MapFileOutputFormat) checkOptionNames(options, [...SEQUENCE_OPTION_NAMES, 'indexInterval']);
     checkCount('indexInterval', options.indexInterval);
     const settings = resolveSequenceOptions(options);
     checkOrdered(settings.key);
-    const encoders = new MapFileEncoders(settings, options.indexInterval ?? DEFAULT_INDEX_INTERVAL);
-    super({ ...options, codec: containerCodec(settings, () => encoders.createEncoder()), level: undefined });
+    super(baseOptionsOf(options, settings));
+    const plan = planMapFiles(settings, options.indexInterval ?? DEFAULT_INDEX_INTERVAL);
     this.#layout = { ...settings.layout, mapFile: true };
     const serializer = new RecordSerializer(settings.key, settings.value, options.unmappable);
-    this.#shared = { key: settings.key, serializer, encoders };
+    this.#shared = { key: settings.key, serializer, plan };
   }
 
   override get layout(): FileLayout {
@@ -65,13 +66,12 @@ export class MapFileOutputFormat<
   }
 
   override get members(): readonly string[] {
-    return MEMBERS;
+    return MAP_FILE_MEMBERS;
   }
 
   /** A subclass may wrap this writer, but must itself write nothing to `out`. */
   createRecordWriter(out: RecordOutput): RecordWriter<WritableValue<KeyType>, WritableValue<ValueType>> {
-    refuseAppending(out);
-    return new MapRecordWriter(out, this.#shared);
+    return new MapRecordWriter(out as FormatOutput, this.#shared);
   }
 }
 
@@ -85,7 +85,7 @@ export function checkOrdered(key: Writable<unknown>): void {
 interface Shared {
   readonly key: Writable<unknown>;
   readonly serializer: RecordSerializer;
-  readonly encoders: MapFileEncoders;
+  readonly plan: MapFilePlan;
 }
 
 class MapRecordWriter implements RecordWriter<unknown, unknown> {
@@ -95,13 +95,12 @@ class MapRecordWriter implements RecordWriter<unknown, unknown> {
   readonly #lastKey: ByteBuffer = new ByteBuffer();
   #hasKey: boolean = false;
 
-  constructor(out: RecordOutput, shared: Shared) {
-    const index = out.member('index');
+  constructor(out: FormatOutput, shared: Shared) {
     this.#out = out;
     this.#shared = shared;
-    this.#file = shared.encoders.open();
-    out.writeBytes(this.#file.tagFor('data'));
-    index.writeBytes(this.#file.tagFor('index'));
+    this.#file = new MapFileEncoder(shared.plan);
+    out.encodeWith(this.#file, shared.plan.data.blockSize);
+    out.member('index').encodeWith({ encode: (block) => block, trailer: () => this.#file.encodeIndex() });
   }
 
   write(key: unknown, value: unknown): void {
@@ -119,9 +118,7 @@ class MapRecordWriter implements RecordWriter<unknown, unknown> {
     this.#file.written = this.#out.position;
   }
 
-  abort(): void {
-    this.#shared.encoders.forget(this.#file);
-  }
+  abort(): void {}
 
   #checkOrder(record: Buffer, keyEnd: number): void {
     const { key } = this.#shared;

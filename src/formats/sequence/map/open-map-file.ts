@@ -1,13 +1,10 @@
-import { createReadStream } from 'node:fs';
-import { withDetails } from '../../../base/errors.js';
+import { checkOptionNames, withDetails } from '../../../base/public.js';
 import { DataReader, damaged } from '../writables/data-reader.js';
 import { DataWriter } from '../writables/data-writer.js';
 import type { SequenceHeader } from '../header.js';
 import { checkOrdered } from './map-file-output-format.js';
 import { WRITABLES } from '../writables/built-in.js';
-import { LocalFileSystem } from '../../../fs/local.js';
-import { resolveLocation, type Location } from '../../../fs/location.js';
-import { checkOptionNames } from '../../../base/options.js';
+import { readRange, resolveLocation, type Location } from '../../../fs/public.js';
 import { memberOf, openAt, READ_OPTION_NAMES, type SequenceReadOptions } from '../read/read-sequence-file.js';
 
 /** A MapFile whose index is in memory. It holds no file open. */
@@ -61,7 +58,7 @@ export async function openMapFile<K = unknown, V = unknown>(
       else high = middle - 1;
     }
     const position = index[low]?.position ?? data.headerSize;
-    for await (const batch of data.batchesAt(position, bytesFrom(place, position))) {
+    for await (const batch of data.batchesAt(position, readRange(place, position))) {
       for (let i = 0; i < batch.length; i++) {
         const found = order(batch.keys, batch.keyStarts[i], batch.keyEnds[i]);
         if (found > 0) return undefined;
@@ -86,15 +83,4 @@ async function readIndex(place: Location, dataSize: number, options: SequenceRea
     }
   }
   return entries;
-}
-
-/** A FileSystem reads only from the start, so on any but the local one the bytes before `start` are passed over. */
-async function* bytesFrom({ fs, path }: Location, start: number): AsyncGenerator<Uint8Array> {
-  const isLocal = fs instanceof LocalFileSystem;
-  const chunks: AsyncIterable<Uint8Array> = isLocal ? createReadStream(path, { start }) : fs.read(path);
-  if (isLocal) start = 0;
-  for await (const chunk of chunks) {
-    if (start < chunk.length) yield chunk.subarray(Math.max(start, 0));
-    start -= chunk.length;
-  }
 }

@@ -1,19 +1,23 @@
-import type { Codec } from '../../../codec/codec.js';
-import { resolveCodec } from '../../../codec/registry.js';
-import { PartfileError, toPartfileError, withDetails, type ErrorCode } from '../../../base/errors.js';
+import { resolveCodec, type Codec } from '../../../codec/public.js';
+import {
+  checkCount,
+  isSliceOver,
+  nextSlice,
+  PartfileError,
+  toPartfileError,
+  withDetails,
+  type ErrorCode,
+} from '../../../base/public.js';
 import { DataReader, damaged } from '../writables/data-reader.js';
 import type { SequenceHeader } from '../header.js';
-import { isSliceOver, nextSlice } from '../../../base/pace.js';
 import type { Writable } from '../writables/writable.js';
 import { builtInWritable, rawWritable, resolveWritable } from '../writables/built-in.js';
-import { checkCount } from '../../../base/options.js';
 import { ChunkWindow } from './chunk-window.js';
 import { blockRecords, inflatedRecords, storedRecords, type RawBatch } from './raw-batches.js';
 import { readHeader } from './read-header.js';
 
 export { rawWritable, writableText } from '../writables/built-in.js';
 export type { RawBatch } from './raw-batches.js';
-export { isSequenceFile } from './read-header.js';
 
 const DEFAULT_MAX_RECORD_SIZE = 64 << 20;
 

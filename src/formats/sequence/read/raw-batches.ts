@@ -1,10 +1,8 @@
-import { ByteBuffer } from '../../../bytes/byte-buffer.js';
-import { decompress, decompressSync } from '../../../codec/buffers.js';
-import type { Codec } from '../../../codec/codec.js';
-import { hasCode, PartfileError, withDetails } from '../../../base/errors.js';
+import { ByteBuffer } from '../../../bytes/public.js';
+import { decompress, decompressSync, type Codec } from '../../../codec/public.js';
+import { hasCode, isSliceOver, nextSlice, PartfileError, withDetails } from '../../../base/public.js';
 import { DataReader, damaged } from '../writables/data-reader.js';
 import { MARKER_SIZE, RECORD_PREFIX, SYNC_ESCAPE, SYNC_SIZE } from '../header.js';
-import { isSliceOver, nextSlice } from '../../../base/pace.js';
 import type { ChunkWindow } from './chunk-window.js';
 
 const MOST_RECORDS_IN_BATCH = 4096;

@@ -1,4 +1,4 @@
-import { PartfileError } from '../../../base/errors.js';
+import { PartfileError } from '../../../base/public.js';
 import { damaged } from '../writables/data-reader.js';
 import { MAGIC, MARKER_SIZE, VERSION, type SequenceHeader } from '../header.js';
 import type { ChunkWindow } from './chunk-window.js';

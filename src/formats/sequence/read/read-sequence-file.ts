@@ -1,9 +1,6 @@
-import { PartfileError } from '../../../base/errors.js';
+import { checkOptionNames, PartfileError } from '../../../base/public.js';
 import type { SequenceHeader } from '../header.js';
-import type { FileSystem } from '../../../fs/file-system.js';
-import { resolveLocation, type Location } from '../../../fs/location.js';
-import { joinPath } from '../../../fs/paths.js';
-import { checkOptionNames } from '../../../base/options.js';
+import { joinPath, resolveLocation, type FileSystem, type Location } from '../../../fs/public.js';
 import { openSequence, type OpenSequence, type SequenceDecoding } from './open-sequence.js';
 
 /** The options of {@link readSequenceFile} and {@link openMapFile}. */

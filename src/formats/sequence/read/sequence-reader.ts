@@ -1,23 +1,20 @@
-import { FieldKind, type Row } from '../../../record/row.js';
-import { PartfileError } from '../../../base/errors.js';
+import type { FormatInput, RecordReader } from '../../../input/public.js';
+import { FieldKind, RowBuilder, type Row } from '../../../record/public.js';
+import { writableText } from '../writables/built-in.js';
 import type { Writable } from '../writables/writable.js';
-import type { InputFile } from '../../../tools/find/find-inputs.js';
-import { writableText, type OpenSequence, type RawBatch } from './open-sequence.js';
-import type { RecordFile } from '../../../input/record-reader.js';
-import { RowBuilder } from '../../../record/row-builder.js';
+import type { OpenSequence } from './open-sequence.js';
+import type { RawBatch } from './raw-batches.js';
 
 const NULL_CLASS = 'org.apache.hadoop.io.NullWritable';
 
-/** A SequenceFile's records as the fields `key` and `value`, less one that is a NullWritable, then any Hive values. */
-export class SequenceRows implements RecordFile {
-  readonly format = 'sequence' as const;
-  readonly fault: undefined = undefined;
-  readonly blankRows: number = 0;
-  readonly input: InputFile;
+/** The records of a SequenceFile. A row has `key` and `value`, less one that is a NullWritable, and then any Hive values. */
+export class SequenceReader implements RecordReader {
+  readonly isKeyed: boolean = true;
+  readonly kind: string;
   readonly sequence: OpenSequence;
   readonly names: readonly string[];
   row: Row;
-  readonly #partition: InputFile['partition'];
+  readonly #partition: FormatInput['partition'];
   readonly #builder: RowBuilder = new RowBuilder();
   readonly #batches: AsyncGenerator<RawBatch>;
   #types: readonly [key: Writable<unknown>, value: Writable<unknown>] | undefined;
@@ -26,15 +23,19 @@ export class SequenceRows implements RecordFile {
   #record: number = 0;
   #makesRows: boolean = true;
 
-  constructor(input: InputFile, sequence: OpenSequence, partition: InputFile['partition']) {
+  constructor(sequence: OpenSequence, partition: FormatInput['partition']) {
     const { keyClass, valueClass } = sequence.header;
-    this.input = input;
+    this.kind = `a SequenceFile of ${keyClass} and ${valueClass}`;
     this.sequence = sequence;
     this.#partition = partition;
     this.#batches = sequence.batches();
     const own = [keyClass !== NULL_CLASS && 'key', valueClass !== NULL_CLASS && 'value'].filter((it) => it !== false);
     this.names = [...own, ...partition.map(([name]) => name)];
-    this.row = this.#builder.finish(this.names);
+    this.row = this.#builder.start('csv', '\t').finish(this.names);
+  }
+
+  get header(): string {
+    return JSON.stringify(this.sequence.header);
   }
 
   get place(): { record: number } {
@@ -71,12 +72,6 @@ export class SequenceRows implements RecordFile {
   /** With 0, no row is made, so that records of any class can be copied. */
   needFields(count: number): void {
     this.#makesRows = count > 0;
-  }
-
-  alignTo(names: readonly string[], firstFile: string): void {
-    if (names.join() === this.names.join()) return;
-    const reason = `its fields are ${this.names.join(', ')}, but those of ${firstFile} are ${names.join(', ')}`;
-    throw new PartfileError('INVALID_INPUT', reason, { path: this.input.name, remedy: 'Read them in separate jobs.' });
   }
 
   async fill(): Promise<boolean> {

@@ -1,5 +1,4 @@
-import { PartfileError } from '../../../base/errors.js';
-import { suggestName } from '../../../base/suggest.js';
+import { PartfileError, suggestName } from '../../../base/public.js';
 import type { DataReader } from './data-reader.js';
 import { checkBytes, misfit } from './data-writer.js';
 import { javaDoubleText, javaFloatText } from './java-numbers.js';

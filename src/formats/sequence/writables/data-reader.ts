@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { PartfileError } from '../../../base/errors.js';
+import { PartfileError } from '../../../base/public.js';
 import { vintSizeFrom } from './vint.js';
 import type { DataInput } from './writable.js';
 

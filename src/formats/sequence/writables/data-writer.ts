@@ -1,8 +1,6 @@
-import { ByteBuffer } from '../../../bytes/byte-buffer.js';
-import { FieldKind, Row } from '../../../record/row.js';
-import { resolveCharset } from '../../../charset/registry.js';
-import { PartfileError } from '../../../base/errors.js';
-import { TextEncoding, type UnmappablePolicy } from '../../../file/text-encoding.js';
+import { ByteBuffer } from '../../../bytes/public.js';
+import { PartfileError } from '../../../base/public.js';
+import { TextEncoding, type UnmappablePolicy } from '../../../file/public.js';
 import { LONGEST_VINT, putVint, vintSize } from './vint.js';
 import type { DataOutput } from './writable.js';
 
@@ -24,7 +22,7 @@ export class DataWriter extends ByteBuffer implements DataOutput {
 
   constructor(unmappable: UnmappablePolicy = 'error') {
     super();
-    this.#encoding = new TextEncoding(resolveCharset('UTF-8'), unmappable);
+    this.#encoding = new TextEncoding('UTF-8', unmappable);
   }
 
   writeBoolean(value: boolean): void {
@@ -99,12 +97,13 @@ export class DataWriter extends ByteBuffer implements DataOutput {
     else this.view.setFloat64(at, value);
   }
 
-  writeText(value: string | Row): void {
-    if (typeof value === 'string') return this.#writeString(value);
-    if (!(value instanceof Row)) throw misfit(this, value, 'a Text', 'Give a string.');
-    if (value.end < 0) return this.#writeFields(value);
-    this.writeVInt(value.end - value.start);
-    this.append(value.bytes, value.start, value.end);
+  writeText(text: string): void {
+    if (typeof text !== 'string') throw misfit(this, text, 'a Text', 'Give a string.');
+    const prefix = this.skip(vintSize(text.length));
+    const textStart = this.length;
+    const replaced = this.#encoding.encode(text, this);
+    const start = this.#fillInLength(prefix, textStart);
+    if (replaced > 0) this.mended.push({ text, start, end: this.length });
   }
 
   writeBytes(value: Uint8Array): void {
@@ -116,38 +115,6 @@ export class DataWriter extends ByteBuffer implements DataOutput {
     this.reserve(count);
     this.length += count;
     return this.length - count;
-  }
-
-  #writeString(text: string): void {
-    const encoding = this.#encoding;
-    const { replacing } = encoding;
-    const prefix = this.skip(vintSize(text.length));
-    const textStart = this.length;
-    encoding.encoder.encodeText(text, this, encoding.substitute);
-    const start = this.#fillInLength(prefix, textStart);
-    if (encoding.replacing !== replacing) this.mended.push({ text, start, end: this.length });
-  }
-
-  #writeFields(row: Row): void {
-    const isFromLines = row.syntax === 'lines';
-    const joiner = isFromLines ? row.delimiter : '\t';
-    const { encoder, substitute } = this.#encoding;
-    if (isFromLines && hasOnlyText(row)) {
-      const prefix = this.skip(1);
-      for (let i = 0; i < row.length; i++) {
-        if (i > 0) encoder.encodeText(joiner, this, substitute);
-        this.append(row.bytes, row.starts[i], row.ends[i]);
-      }
-      this.#fillInLength(prefix, prefix + 1);
-      return;
-    }
-    let joined = '';
-    for (let i = 0; i < row.length; i++) {
-      const field = row.get(i) ?? '';
-      if (row.length > 1 && field.includes(joiner)) throw joinerIn(field, joiner);
-      joined += i === 0 ? field : joiner + field;
-    }
-    this.#writeString(joined);
   }
 
   /** Puts the length of the bytes from `start` on at `prefix`, moving them to fit. Returns where they start then. */
@@ -165,11 +132,6 @@ export class DataWriter extends ByteBuffer implements DataOutput {
     const limit = 2 ** (bits - 1);
     return misfit(this, value, type, `Give a whole number from ${-limit} to ${limit - 1}, or use a wider type.`);
   }
-}
-
-function hasOnlyText(row: Row): boolean {
-  for (let i = 0; i < row.length; i++) if (row.kinds[i] !== FieldKind.Text) return false;
-  return true;
 }
 
 export function checkBytes(out: DataOutput, value: Uint8Array): Uint8Array {
@@ -192,14 +154,6 @@ function describe(value: unknown): string {
   if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') {
     return `the ${typeof value} ${value}`;
   }
-  if (value instanceof Row) return 'text from the input';
   if (value instanceof Uint8Array) return 'bytes';
   return Array.isArray(value) ? 'an array' : typeof value === 'object' ? 'an object' : `a ${typeof value}`;
-}
-
-function joinerIn(field: string, joiner: string): PartfileError {
-  const [shown, held] = [JSON.stringify(field.slice(0, 60)), JSON.stringify(joiner)];
-  return new PartfileError('INVALID_RECORD', `the field ${shown} holds ${held}, so it would read as two`, {
-    remedy: 'Write that field alone as the key or the value, or keep the whole record.',
-  });
 }

@@ -1,6 +1,5 @@
-import { PartfileError } from '../../../base/errors.js';
-import type { RecordOutput } from '../../../writer/record-writer.js';
-import type { UnmappablePolicy } from '../../../file/text-encoding.js';
+import { PartfileError } from '../../../base/public.js';
+import type { RecordOutput, UnmappablePolicy } from '../../../file/public.js';
 import { DataWriter } from '../writables/data-writer.js';
 import { RECORD_PREFIX } from '../header.js';
 import type { Writable } from '../writables/writable.js';
@@ -16,7 +15,7 @@ export class RecordSerializer {
   keyEnd: number = 0;
   readonly #key: Writable<unknown>;
   readonly #value: Writable<unknown>;
-  /** Views of the start of `#viewed`, by length. */
+  /** These are views of the start of `#viewed`, by their length. */
   readonly #views: (Uint8Array | undefined)[] = new Array<undefined>(LONGEST_KEPT_VIEW + 1);
   #viewed: Buffer | undefined;
 
@@ -51,7 +50,7 @@ export class RecordSerializer {
     if (record.bytes.length > LARGEST_KEPT_BUFFER) record.release();
   }
 
-  /** A whole array is copied natively, far faster than a part of one; but making a view costs more than that saves. */
+  /** A whole array is copied far faster than a part of one. Making a view for it costs more than that saves, so views are kept. */
   #contents(): Uint8Array {
     const { bytes, length } = this.record;
     if (length > LONGEST_KEPT_VIEW) return bytes.subarray(0, length);
@@ -78,11 +77,4 @@ export class RecordSerializer {
     }
     out.writeBytes(bytes, at, length);
   }
-}
-
-export function refuseAppending(out: RecordOutput): void {
-  if (!out.appending) return;
-  throw new PartfileError('UNSUPPORTED', 'records cannot be added to an existing SequenceFile', {
-    remedy: 'Write a new file, or add files to a directory with the mode "append".',
-  });
 }

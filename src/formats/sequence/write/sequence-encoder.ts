@@ -1,5 +1,5 @@
-import type { BlockEncoder } from '../../../codec/codec.js';
-import { compressBlock, compressValues, type Compressor } from './compression.js';
+import type { BlockEncoder } from '../../../codec/public.js';
+import { compressSections, compressValues, type Compressor } from './compression.js';
 import { MARKER_SIZE, RECORD_PREFIX, SYNC_SIZE, type SequenceCompression } from '../header.js';
 
 /** Hadoop's least distance between sync entries, where there are no blocks. */
@@ -51,7 +51,7 @@ export class SequenceEncoder implements BlockEncoder {
 
   async #compressAndPlace(records: Buffer, earlier: Promise<unknown> | undefined): Promise<Uint8Array> {
     const compressed = await (this.#plan.compression === 'block'
-      ? compressBlock(records, this.#plan)
+      ? compressSections(records, this.#plan)
       : compressValues(records, this.#plan));
     await earlier;
     return Array.isArray(compressed) ? this.#placeBlock(records, compressed) : this.#placeRecords(compressed);

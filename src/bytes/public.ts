@@ -1,0 +1,1 @@
+export { ByteBuffer } from './byte-buffer.js';

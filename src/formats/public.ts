@@ -1,0 +1,1 @@
+export { builtInFormats } from './built-in.js';

@@ -1,0 +1,10 @@
+export type { ByteStream } from './byte-stream.js';
+export type { FormatInput } from './format-input.js';
+export type { HiveValue } from './input-file.js';
+export { LineParser } from './line-parser.js';
+export type { Dialect } from './open-content.js';
+export type { ReadItem } from './pair-reader.js';
+export type { ReaderOptions } from './reader-options.js';
+export type { RecordReader } from './record-reader.js';
+export { RowParser } from './row-parser.js';
+export { TextReader, type TextReaderSetup } from './text-reader.js';

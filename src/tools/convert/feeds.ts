@@ -1,0 +1,118 @@
+// A task gets the whole record, which the path needs. The format's hooks for the key and the value then cut it down.
+import { PartfileError } from '../../base/errors.js';
+import type { RecordReader } from '../../input/record-reader.js';
+import type { FileOutputFormat } from '../../kit/file-output-format.js';
+import type { FormatDefinition, FormatSource } from '../../kit/format-definition.js';
+import type { FieldReference, Names } from '../../record/field-selector.js';
+import { PlainRows } from '../../record/plain-rows.js';
+import { plainValueOf } from '../../record/plain-values.js';
+import type { ChosenFields, RowSplitter } from '../../record/row-splitter.js';
+import { Row } from '../../record/row.js';
+import type { Delivery } from '../../writer/file-writer.js';
+
+/** The key and the value that a task is given for a reader's current record. */
+export interface Feed {
+  /** Whether records are written as they stand, so that only the path needs their fields. */
+  readonly isCopying: boolean;
+  keyOf(reader: RecordReader): unknown;
+  valueOf(reader: RecordReader): unknown;
+}
+
+interface Setup {
+  /** A format that was made for this conversion, unless no field is chosen and it takes no rows. */
+  readonly format: FileOutputFormat;
+  readonly source: FormatSource;
+  readonly chosen: ChosenFields;
+  readonly splitter: RowSplitter;
+  readonly rows: FormatDefinition['rows'];
+}
+
+const NO_FIELDS: Row = new Row();
+
+/** The fast way: rows reach the paths and the writer as they were read. */
+export function feedRows({ format, source, chosen, splitter, rows }: Setup, copiesText: boolean): Feed {
+  const settings = format.formatSettings;
+  const isWhole = !source.choosesKey && !source.choosesValue && chosen.partitionBy.length === 0;
+  settings.takesRows = true;
+  settings.deliver = (writer, key, value) => {
+    if (writer.writeRow === undefined) throw lacksWriteRow();
+    return writer.writeRow(key as Row | null, value as Row);
+  };
+  if (rows === 'flat' && !isWhole) {
+    settings.options.generateActualKey = () => null;
+    settings.options.generateActualValue = (_key, row) => splitter.flatOf(row as Row);
+  } else if (rows === 'keyed' && !(isWhole && copiesText)) {
+    settings.options.generateActualValue = (_key, row) => splitter.valueOf(row as Row);
+  }
+  const keyOf = source.choosesKey ? ({ row }: RecordReader) => splitter.keyOf(row) : () => null;
+  return { isCopying: isWhole && copiesText, keyOf, valueOf: ({ row }) => row };
+}
+
+/** The way for a user's code: it gets the values that `readRecords` gives, and a single chosen field as its text. */
+export function feedPlainValues(setup: Setup): Feed {
+  const { format, source, chosen, splitter, rows } = setup;
+  const { options } = format.formatSettings;
+  const { syntax, delimiter } = source.reader.row;
+  const isSelecting = source.choosesKey || source.choosesValue;
+  const plain = (row: Row, fields: readonly unknown[] | undefined): unknown =>
+    row.length === 0 ? null : fields?.length === 1 ? row.get(0) : plainValueOf(row);
+  if (rows) format.formatSettings.deliver = deliveryAsRows(setup);
+  if (rows && syntax === 'lines') options.fieldDelimiter = delimiter;
+  if (isSelecting) {
+    const ownHook = options.generateActualValue?.bind(options) ?? ((_key: unknown, value: unknown): unknown => value);
+    const chosenValue = ({ row }: RecordReader): unknown =>
+      rows === 'flat' ? plain(splitter.flatOf(row), undefined) : plain(splitter.valueOf(row), chosen.value);
+    options.generateActualValue = (key) => ownHook(key, chosenValue(source.reader));
+    if (rows === 'flat' && options.generateActualKey === undefined) options.generateActualKey = () => null;
+  }
+  const isPairs = source.reader.isKeyed === true;
+  if (!isSelecting && !(isPairs && source.input.partition.length > 0 && source.names)) {
+    if (!isPairs && !rows) checkKeepsOrder(source);
+    const isCopying = isPairs || (!source.names && syntax !== 'csv' && chosen.partitionBy.length === 0);
+    return { isCopying, keyOf: ({ key }) => key, valueOf: ({ value }) => value };
+  }
+  if (!rows) checkKeepsOrder(source);
+  return {
+    isCopying: false,
+    keyOf: ({ row }) => (source.choosesKey ? plain(splitter.keyOf(row), chosen.key) : null),
+    valueOf: ({ row }) => plainValueOf(row),
+  };
+}
+
+/** Makes rows again of what a hook or a layer passes on, so that the writer gives the same bytes as without them. */
+function deliveryAsRows({ source, chosen, rows }: Setup): Delivery<unknown, unknown> {
+  const { syntax, delimiter } = source.reader.row;
+  const [keys, values] = [new PlainRows(syntax, delimiter), new PlainRows(syntax, delimiter)];
+  const nameOfOne = (fields: readonly FieldReference[] | undefined): Names =>
+    fields?.length === 1 ? fields.map(String) : undefined;
+  const keyNames = source.keyNames ?? nameOfOne(chosen.key);
+  const valueNames = source.valueNames ?? (rows === 'keyed' ? nameOfOne(chosen.value) : undefined);
+  const joinsKey = rows === 'flat' || (source.reader.isKeyed === true && !source.choosesKey);
+  return (writer, key, value) => {
+    if (writer.writeRow === undefined) return writer.write(key, value);
+    if (joinsKey || key === null || key === undefined)
+      return writer.writeRow(null, values.rowOf(key, value, valueNames));
+    const hasValue = value !== null && value !== undefined;
+    return writer.writeRow(
+      keys.rowOf(null, key, keyNames),
+      hasValue ? values.rowOf(null, value, valueNames) : NO_FIELDS,
+    );
+  };
+}
+
+function lacksWriteRow(): PartfileError {
+  return new PartfileError('USER_CODE_FAILED', 'the format declares rows, but its writer has no writeRow', {
+    remedy: 'Give the writer that method, or leave rows out of the definition.',
+  });
+}
+
+function checkKeepsOrder({ names, input }: FormatSource): void {
+  const distinct = [...new Set(names)];
+  const moved = Object.keys(Object.fromEntries(distinct.map((name) => [name, 0]))).find((it, i) => it !== distinct[i]);
+  if (moved === undefined) return;
+  throw new PartfileError('AMBIGUOUS_INPUT', `the column "${moved}" would change its place in a JavaScript object`, {
+    path: input.name,
+    remedy:
+      'Rename the columns with `columns` and `skipLines: 1`, or get arrays with `header: false` and `skipLines: 1`.',
+  });
+}
