@@ -9,7 +9,7 @@ import {
   SequenceFileOutputFormat,
   TextOutputFormat,
 } from '../../src/index.js';
-import { diskWith } from '../read/support.js';
+import { diskWith } from '../tools/support.js';
 
 const line = (text: unknown) => [[null, text] as const];
 

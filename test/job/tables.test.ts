@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { commitJob, CsvOutputFormat, dropPartition, listFiles, openContinuous, openJob } from '../../src/index.js';
 import { openTask, save, setupJob, TextOutputFormat, verify } from '../../src/index.js';
 import { StrictFileSystem } from '../../src/testing/index.js';
-import { valuesIn } from '../read/support.js';
+import { valuesIn } from '../tools/support.js';
 import { savedTexts, visibleTexts } from '../support/memory.js';
 
 const keyless = (...values: any[]) => values.map((value) => [null, value] as const);

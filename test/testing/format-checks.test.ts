@@ -11,7 +11,7 @@ import {
   type RecordOutput,
 } from '../../src/index.js';
 import { formatChecks, type FormatUnderTest } from '../../src/testing/index.js';
-import { pairsOf } from '../sequence/support.js';
+import { pairsOf } from '../formats/sequence/support.js';
 
 const records = [
   ['a', '1'],

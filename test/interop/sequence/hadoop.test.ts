@@ -12,7 +12,7 @@ import { openMapFile } from '../../../src/formats/sequence/map/open-map-file.js'
 import { openSequence } from '../../../src/formats/sequence/read/open-sequence.js';
 import { readSequenceFile } from '../../../src/formats/sequence/read/read-sequence-file.js';
 import { chunked, noise } from '../../codec/samples.js';
-import { collect, fileOf, KINDS, LAYOUTS, POINT, type Options, type Pair } from '../../sequence/support.js';
+import { collect, fileOf, KINDS, LAYOUTS, POINT, type Options, type Pair } from '../../formats/sequence/support.js';
 import { runJava } from '../support/java.js';
 import { HADOOP, mavenClasspath } from '../support/tools.mjs';
 

@@ -17,7 +17,7 @@ import { LineParser } from '../../src/input/line-parser.js';
 import type { RowParser } from '../../src/input/row-parser.js';
 import { flipped } from '../codec/samples.js';
 import { bytesOf, Collector } from '../support/memory.js';
-import { diskWith, valuesIn, valuesOf } from './support.js';
+import { diskWith, valuesIn, valuesOf } from '../tools/support.js';
 
 const RUNS = { seed: 3, numRuns: 400 };
 const textOf = (...units: string[]) => fc.string({ unit: fc.constantFrom(...units), maxLength: 40, size: 'medium' });

@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { resolveCodec } from '../../src/codec/registry.js';
-import { SequenceFileOutputFormat } from '../../src/formats/sequence/sequence-file-output-format.js';
-import { openRecordWriter } from '../../src/kit/stream-writer.js';
-import { MemoryFileSystem } from '../../src/fs/memory.js';
-import { save, type SaveOptions } from '../../src/job/save.js';
-import { readSequenceFile } from '../../src/formats/sequence/read/read-sequence-file.js';
-import { noise } from '../codec/samples.js';
-import { Collector, visibleContents } from '../support/memory.js';
+import { resolveCodec } from '../../../src/codec/registry.js';
+import { SequenceFileOutputFormat } from '../../../src/formats/sequence/sequence-file-output-format.js';
+import { openRecordWriter } from '../../../src/kit/stream-writer.js';
+import { MemoryFileSystem } from '../../../src/fs/memory.js';
+import { save, type SaveOptions } from '../../../src/job/save.js';
+import { readSequenceFile } from '../../../src/formats/sequence/read/read-sequence-file.js';
+import { noise } from '../../codec/samples.js';
+import { Collector, visibleContents } from '../../support/memory.js';
 import { fileOf, KINDS, LAYOUTS, MARKER, numbered, pairsOf, POINT, syncPositions } from './support.js';
 import type { Options, Pair } from './support.js';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { FieldKind, Row } from '../../src/record/row.js';
-import { textOfRow } from '../../src/formats/sequence/writables/from-text.js';
-import { DataWriter } from '../../src/formats/sequence/writables/data-writer.js';
-import { resolveWritable, writableText } from '../../src/formats/sequence/writables/built-in.js';
+import { FieldKind, Row } from '../../../src/record/row.js';
+import { textOfRow } from '../../../src/formats/sequence/writables/from-text.js';
+import { DataWriter } from '../../../src/formats/sequence/writables/data-writer.js';
+import { resolveWritable, writableText } from '../../../src/formats/sequence/writables/built-in.js';
 import { fileOf, KINDS, pairsOf, POINT, type Pair } from './support.js';
 
 function serialized(type: string, value: unknown): string {

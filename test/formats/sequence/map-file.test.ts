@@ -2,14 +2,14 @@ import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { MapFileOutputFormat, type MapFileOptions } from '../../src/formats/sequence/map/map-file-output-format.js';
-import { MemoryFileSystem } from '../../src/fs/memory.js';
-import { openJob } from '../../src/job/job.js';
-import { save, type SaveOptions } from '../../src/job/save.js';
-import { openMapFile } from '../../src/formats/sequence/map/open-map-file.js';
-import { readSequenceFile } from '../../src/formats/sequence/read/read-sequence-file.js';
-import { bytesOf, visibleContents } from '../support/memory.js';
-import { temporaryDirectory } from '../support/temporary.js';
+import { MapFileOutputFormat, type MapFileOptions } from '../../../src/formats/sequence/map/map-file-output-format.js';
+import { MemoryFileSystem } from '../../../src/fs/memory.js';
+import { openJob } from '../../../src/job/job.js';
+import { save, type SaveOptions } from '../../../src/job/save.js';
+import { openMapFile } from '../../../src/formats/sequence/map/open-map-file.js';
+import { readSequenceFile } from '../../../src/formats/sequence/read/read-sequence-file.js';
+import { bytesOf, visibleContents } from '../../support/memory.js';
+import { temporaryDirectory } from '../../support/temporary.js';
 import {
   collect,
   fileOf,

@@ -1,9 +1,9 @@
-import { SequenceFileOutputFormat } from '../../src/formats/sequence/sequence-file-output-format.js';
-import type { SequenceFileOptions } from '../../src/formats/sequence/sequence-options.js';
-import type { Writable } from '../../src/formats/sequence/writables/writable.js';
-import { openSequence, type SequenceDecoding } from '../../src/formats/sequence/read/open-sequence.js';
-import { chunked } from '../codec/samples.js';
-import { bytesOf } from '../support/memory.js';
+import { SequenceFileOutputFormat } from '../../../src/formats/sequence/sequence-file-output-format.js';
+import type { SequenceFileOptions } from '../../../src/formats/sequence/sequence-options.js';
+import type { Writable } from '../../../src/formats/sequence/writables/writable.js';
+import { openSequence, type SequenceDecoding } from '../../../src/formats/sequence/read/open-sequence.js';
+import { chunked } from '../../codec/samples.js';
+import { bytesOf } from '../../support/memory.js';
 
 export type Pair = [key: any, value: any];
 export type Options = SequenceFileOptions<any, any>;
