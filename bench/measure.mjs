@@ -26,7 +26,7 @@ export function runOnce(command) {
   spawnSync('sync');
   const memoryFile = join(SCRATCH, 'peak-memory');
   // Loading extra certificates slows every start of Node, which would flatter the start-up ratio.
-  const env = { ...JAVA_ENVIRONMENT, NODE_EXTRA_CA_CERTS: undefined };
+  const env = { ...JAVA_ENVIRONMENT, NODE_EXTRA_CA_CERTS: undefined, NODE_PATH: process.env.NODE_PATH };
   const options = { encoding: 'utf8', env, maxBuffer: 1 << 28, cwd: SCRATCH };
   const time = requireProgram('time');
   const start = performance.now();

@@ -1,8 +1,9 @@
-// npm run bench -- [--records N] [--runs N] [--update-docs] [JOB...]
+// npm run bench -- [--records N] [--runs N] [--optional-peers] [--update-docs] [JOB...]
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { optionalPeers } from '../test/interop/support/tools.mjs';
 import { SCRATCH } from './inputs.mjs';
 import { chart, machine, targetsTable, timesTable } from './report.mjs';
 import command from './suites/command.mjs';
@@ -18,6 +19,7 @@ const { values, positionals } = parseArgs({
   options: {
     records: { type: 'string', default: '2000000' },
     runs: { type: 'string', default: '5' },
+    'optional-peers': { type: 'boolean' },
     'update-docs': { type: 'boolean' },
   },
 });
@@ -27,9 +29,14 @@ if (
   !positionals.every((id) => ids.includes(id)) ||
   !Object.values(settings).every((n) => Number.isInteger(n) && n > 0)
 ) {
-  console.error(`Usage: npm run bench -- [--records N] [--runs N] [--update-docs] [JOB...]\nJobs: ${ids.join(' ')}`);
+  console.error(
+    `Usage: npm run bench -- [--records N] [--runs N] [--optional-peers] [--update-docs] [JOB...]\nJobs: ${ids.join(' ')}`,
+  );
   process.exit(2);
 }
+
+// The figures are those of a default install, unless the add-ons that need a compiler are asked for.
+if (values['optional-peers']) process.env.NODE_PATH = optionalPeers();
 
 // Each job's last outcome is kept, so that the docs can be made from several shorter runs.
 const outcomeFile = (id) => join(SCRATCH, `outcome-${id}-${settings.records}-${settings.runs}.json`);

@@ -3,7 +3,7 @@ import { digestOf } from '../digest.mjs';
 import { eventsFile } from '../inputs.mjs';
 import { compare, OUT, script } from '../measure.mjs';
 import { hadoop } from '../peers/commands.mjs';
-import { faster, noLarger } from '../targets.mjs';
+import { atMost, faster, noLarger } from '../targets.mjs';
 
 // With strings it measures its whole buffer at each write, so a larger one only makes it slower.
 const SONIC_BOOM_SETTINGS = [
@@ -64,7 +64,15 @@ function toSequenceFile(codec) {
   };
 }
 
+async function importing({ runs }) {
+  const node = { name: 'node -e 0', command: [process.execPath, '-e', '0'] };
+  const results = await compare([{ name: 'partfile', command: script('jobs/import.mjs') }, node], { runs: runs * 7 });
+  const ratio = results.partfile.seconds / results[node.name].seconds;
+  return { results, targets: [atMost('at most 2× the time of node -e 0', ratio, 2)] };
+}
+
 export default [
+  { id: 'import', title: "Library: import 'partfile'", run: importing },
   { id: 'strings-utf8', title: 'Library: strings to UTF-8', run: toUtf8({}) },
   { id: 'strings-ascii', title: 'Library: ASCII strings to UTF-8', run: toUtf8({ ascii: true }) },
   {
