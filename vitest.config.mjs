@@ -28,7 +28,7 @@ export default defineConfig({
           hookTimeout: 3 * MINUTE,
         },
       },
-      slowSuite('package'),
+      slowSuite('package', { globalSetup: 'test/package/pack.ts' }),
       slowSuite('interop', {
         // The unit tests of the codecs run here a second time, now with the optional peers.
         include: ['test/interop/**/*.test.ts', 'test/codec/{add-ons,damage,layout,raw-blocks}.test.ts'],

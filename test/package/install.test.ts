@@ -1,55 +1,34 @@
 // The package as a user gets it: from a fresh clone, a tarball or a git URL, outside the checkout.
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { condaEnvironment, npmPackage } from '../interop/support/tools.mjs';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { compilingEnvironment, condaEnvironment, npmPackage } from '../interop/support/tools.mjs';
 import { PROJECT_ROOT, run, runOrFail } from '../support/command.js';
 import { visibleFiles } from '../support/temporary.js';
+import {
+  clone,
+  env,
+  firstStart,
+  hasCalledCompiler,
+  inside,
+  newProject,
+  root,
+  runApplication,
+  tarball,
+} from './support.js';
 
-const root = mkdtempSync(join(tmpdir(), 'partfile-package-'));
-const clone = join(root, 'clone');
-const { version, engines } = JSON.parse(readFileSync(join(PROJECT_ROOT, 'package.json'), 'utf8'));
-const tarball = join(clone, `partfile-${version}.tgz`);
-
-// What `npm run` sets would point the installs at this checkout.
-const env: NodeJS.ProcessEnv = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|command|config_local_prefix)/.test(name)),
-);
-env.PATH = env
-  .PATH!.split(':')
-  .filter((path) => !path.includes('node_modules/.bin'))
-  .join(':');
-const nodePrefix = dirname(dirname(process.execPath));
-if (existsSync(join(nodePrefix, 'include/node/node.h'))) env.npm_config_nodedir ??= nodePrefix;
-Object.assign(env, { JOBS: 'max', npm_config_audit: 'false', npm_config_prefer_offline: 'true' });
-
-const inside = (cwd: string, program: string, ...args: string[]) => runOrFail(program, args, { cwd, env }).stdout;
+const { engines } = JSON.parse(readFileSync(join(PROJECT_ROOT, 'package.json'), 'utf8'));
 const fromGbk = (bytes: Uint8Array) => new TextDecoder('gbk').decode(bytes);
 
-let firstStart: string;
-
-beforeAll(() => {
-  const listed = inside(PROJECT_ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
-  for (const path of listed.split('\0').filter((it) => it !== '' && existsSync(join(PROJECT_ROOT, it)))) {
-    cpSync(join(PROJECT_ROOT, path), join(clone, path));
-  }
-  inside(clone, 'git', 'init', '-q');
-  inside(clone, 'git', 'add', '.');
-  inside(clone, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '-qm', 'Copy');
-  firstStart = inside(clone, 'npm', 'start');
-  inside(clone, 'npm', 'pack');
-});
-afterAll(() => rmSync(root, { recursive: true, force: true }));
-
-it('starts twice in a fresh clone, and leaves it clean', () => {
+it('starts twice in a fresh clone with no compiler, and leaves it clean', () => {
   for (const output of [firstStart, inside(clone, 'npm', 'start')]) {
     expect(output).toContain('out/quick-start/city=北京/part-00000.gz: 2 of 3 orders');
   }
   expect(inside(clone, 'npx', '--no', 'partfile', 'cat', 'out/quick-start')).toContain('000101,绿茶,38,北京');
   expect(inside(clone, 'git', 'status', '--porcelain')).toBe('');
+  expect(hasCalledCompiler()).toBe(false);
 });
 
 it('names no registry in the lock file', () => {
@@ -70,17 +49,26 @@ const FILES = {
 };
 
 describe.each([
-  { source: 'a tarball', args: [tarball], hasAddOns: true },
-  { source: 'a tarball, with --ignore-scripts', args: [tarball, '--ignore-scripts'], hasAddOns: false },
-  { source: 'a git URL', args: [`git+file://${clone}`], hasAddOns: true },
+  { source: 'a tarball', args: [tarball], hasAddOns: false },
+  { source: 'a tarball, with the optional peers', args: [tarball, 'lz4', 'zlib-sync'], hasAddOns: true },
+  { source: 'a git URL', args: [`git+file://${clone}`], hasAddOns: false },
 ])('installed from $source', ({ args, hasAddOns }) => {
   let cwd: string;
   const partfile = (line: string) => inside(cwd, join(cwd, 'node_modules/.bin/partfile'), ...line.split(' '));
 
   beforeAll(() => {
-    cwd = mkdtempSync(join(root, 'user-'));
+    cwd = newProject();
     for (const [name, text] of Object.entries(FILES)) writeFileSync(join(cwd, name), text);
-    inside(cwd, 'npm', 'install', ...args);
+    const installing = hasAddOns ? compilingEnvironment({ ...env, PATH: process.env.PATH }) : env;
+    runOrFail('npm', ['install', ...args], { cwd, env: installing });
+  });
+
+  it('loads the add-ons that are there, and calls no compiler of its own accord', () => {
+    const peers = hasAddOns ? ['lz4', 'zlib_sync'] : [];
+    for (const form of ['imports.mjs', 'requires.cjs']) {
+      expect(runApplication(cwd, form)).toEqual(['crc32', 'lz4-napi', 'snappy', ...peers].sort());
+    }
+    expect(hasCalledCompiler()).toBe(false);
   });
 
   it('runs the main job by import, by require and by the command', () => {
@@ -100,7 +88,7 @@ describe.each([
   });
 
   it(`writes and reads every codec, with the ${hasAddOns ? 'native' : 'fallback'} LZ4`, () => {
-    const loading = run(process.execPath, ['-e', "require('lz4/build/Release/lz4.node')"], { cwd });
+    const loading = run(process.execPath, ['-e', "require('lz4/build/Release/lz4.node')"], { cwd, env });
     expect(loading.status === 0, loading.stderr).toBe(hasAddOns);
     for (const codec of CODECS) {
       partfile(`write big.txt -o ${codec} --codec ${codec}`);
@@ -115,7 +103,7 @@ describe.each([
       cwd,
       process.execPath,
       '-e',
-      "for (const it of ['dataset', 'testing', 'webhdfs']) require(`partfile/${it}`)",
+      "for (const it of ['kit', 'dataset', 'testing', 'webhdfs']) require(`partfile/${it}`)",
     );
     const noS3 = {
       ...env,
@@ -219,8 +207,9 @@ describe('a separate package that depends on the tarball', () => {
   });
 
   it('compiles against the declarations, which hold no any', () => {
-    cpSync(join(PROJECT_ROOT, 'docs/examples/l-own-operators.ts'), join(cwd, 'typed.ts'));
-    const imports = ['', '/testing', '/webhdfs', '/s3'].map((entry) => `import 'partfile${entry}';\n`);
+    const example = readdirSync(join(PROJECT_ROOT, 'docs/examples')).find((name) => name.endsWith('.ts'))!;
+    cpSync(join(PROJECT_ROOT, 'docs/examples', example), join(cwd, 'typed.ts'));
+    const imports = ['', '/kit', '/testing', '/webhdfs', '/s3'].map((entry) => `import 'partfile${entry}';\n`);
     writeFileSync(join(cwd, 'entries.ts'), imports.join(''));
     const flags = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2023', '--types', 'node'];
     const tools = join(PROJECT_ROOT, 'node_modules');

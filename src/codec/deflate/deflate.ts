@@ -63,7 +63,7 @@ function inflateRaw(bytes: Uint8Array, limit: number): Promise<Uint8Array> {
   const chunkSize = Math.min(6 * bytes.length + 64, OUTPUT_CHUNK);
   return new Promise((resolve, reject) => {
     zlib().inflateRaw(bytes, { chunkSize, maxOutputLength: Math.max(1, limit) }, (error, result) => {
-      const code = (error as NodeJS.ErrnoException | null)?.code;
+      const code = (error as { code?: string } | null)?.code;
       if (error && code !== 'ERR_BUFFER_TOO_LARGE') reject(error);
       else if (error || result.length > limit) reject(beyondLimit('deflate', limit));
       else resolve(result);
