@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { PROJECT_ROOT } from '../support/command.js';
 
 it('infers pairs, keeps their operators to them, and types the operators of the recipe', () => {
-  const files = [join(import.meta.dirname, 'typing.ts'), join(PROJECT_ROOT, 'docs/examples/l-own-operators.ts')];
+  const files = [join(import.meta.dirname, 'typing.ts'), join(PROJECT_ROOT, 'docs/examples/own-operators.ts')];
   const program = ts.createProgram(files, {
     strict: true,
     target: ts.ScriptTarget.ES2024,
