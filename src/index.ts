@@ -6,8 +6,8 @@
  */
 export { PartfileError, type ErrorCode, type ErrorDetails, type WarningOptions } from './base/public.js';
 export * from './charset/public.js';
-export { compress, decompress, resolveCodec, type BlockEncoder, type Codec } from './codec/public.js';
-export { streamCodec, type StreamCodecOptions } from './codec/public.js';
+export { compress, decompress, resolveCodec, streamCodec } from './codec/public.js';
+export type { BlockEncoder, Codec, StreamCodecOptions } from './codec/public.js';
 export * from './commit/public.js';
 export type { FormatOutput, RecordOutput, Table, UnmappablePolicy } from './file/public.js';
 export * from './formats/csv/public.js';

@@ -28,6 +28,8 @@ export class PairReader implements RecordReader {
   #rows!: PlainRows;
   /** The row of the current record, once it has been asked for. */
   #row: Row | undefined;
+  /** This stands in for the row while there is no current record. */
+  #noRow!: Row;
   /** Items that were read to find the first record, with their places. */
   readonly #ahead: Placed[] = [];
   #current: Placed | undefined;
@@ -49,6 +51,7 @@ export class PairReader implements RecordReader {
   }
 
   get row(): Row {
+    if (this.#current === undefined) return this.#noRow;
     return (this.#row ??= this.#rows.rowOf(this.key, this.#withPartition(this.#ownValue, true), this.names));
   }
 
@@ -101,7 +104,7 @@ export class PairReader implements RecordReader {
       this.names = [...PAIR_NAMES, ...this.#input.partition.map(([name]) => name)];
     }
     this.#rows = new PlainRows(syntax, '\t');
-    this.#row = new RowBuilder().start(syntax, '\t').finish(this.names);
+    this.#noRow = new RowBuilder().start(syntax, '\t').finish(this.names);
   }
 
   /** A value that has no fields takes the directories' values only if it `mayGrow`: a line as text, others as a list. */

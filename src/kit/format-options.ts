@@ -90,7 +90,7 @@ export interface FormatTraits {
   readonly appendable?: boolean;
 }
 
-export const HOOK_NAMES = [
+const HOOK_NAMES = [
   'generateLeafFileName',
   'generateFileNameForKeyValue',
   'getInputFileBasedOutputFileName',

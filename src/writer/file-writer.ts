@@ -30,7 +30,7 @@ export class FileWriter<K, V> implements MeasuredWriter<K, V> {
   readonly #format: FormatWriter<K, V>;
   readonly #keepsEmpty: boolean;
   /** This is present if the format keeps records in memory of its own. */
-  readonly #buffering: (BufferingFormat & { flushing?: Promise<void> }) | undefined;
+  readonly #buffering: (BufferingFormat & { position: number; flushing?: Promise<void> }) | undefined;
   /** The last write, while a format that returns promises is still at it. */
   #unfinished: Promise<void> | undefined;
   #ending: Promise<void> | undefined;
@@ -52,7 +52,7 @@ export class FileWriter<K, V> implements MeasuredWriter<K, V> {
       throw toPartfileError(error, 'USER_CODE_FAILED', 'createRecordWriter failed');
     }
     if (typeof this.#format.bufferedBytes === 'number' && typeof this.#format.flush === 'function') {
-      this.#buffering = { bytes: 0, flush: () => this.#flushFormat() };
+      this.#buffering = { bytes: 0, position: 0, flush: () => this.#flushFormat() };
       settings.budget.formats.add(this.#buffering);
     }
     this.#acceptBytes();
@@ -149,7 +149,12 @@ export class FileWriter<K, V> implements MeasuredWriter<K, V> {
     const refusal = toPartfileError(advised, 'USER_CODE_FAILED', 'the format failed');
     if (!canRetract) return this.#settings.latch.trip(overlapping(refusal));
     this.#retract();
-    return refusal;
+    const buffering = this.#buffering;
+    const hasLostBlock =
+      buffering && this.#format.bufferedBytes! < buffering.bytes && this.out.position === buffering.position;
+    return hasLostBlock
+      ? this.#settings.latch.trip(toFatal(refusal, 'the format failed to write the records that it held'))
+      : refusal;
   }
 
   #acceptRecord(): void | Promise<void> {
@@ -169,6 +174,7 @@ export class FileWriter<K, V> implements MeasuredWriter<K, V> {
 
   /** Tells the budget how much memory the format holds now, and returns by how much that has grown. */
   #hold(bytes: number): number {
+    this.#buffering!.position = this.out.position;
     return this.#settings.budget.hold(this.#buffering!, bytes);
   }
 

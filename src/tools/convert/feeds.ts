@@ -25,12 +25,14 @@ interface Setup {
   readonly chosen: ChosenFields;
   readonly splitter: RowSplitter;
   readonly rows: FormatDefinition['rows'];
+  /** What the definition's `copiesText` says. */
+  readonly copiesText: boolean;
 }
 
 const NO_FIELDS: Row = new Row();
 
 /** The fast way: rows reach the paths and the writer as they were read. */
-export function feedRows({ format, source, chosen, splitter, rows }: Setup, copiesText: boolean): Feed {
+export function feedRows({ format, source, chosen, splitter, rows, copiesText }: Setup): Feed {
   const settings = format.formatSettings;
   const isWhole = !source.choosesKey && !source.choosesValue && chosen.partitionBy.length === 0;
   settings.takesRows = true;
@@ -68,7 +70,8 @@ export function feedPlainValues(setup: Setup): Feed {
   const isPairs = source.reader.isKeyed === true;
   if (!isSelecting && !(isPairs && source.input.partition.length > 0 && source.names)) {
     if (!isPairs && !rows) checkKeepsOrder(source);
-    const isCopying = isPairs || (!source.names && syntax !== 'csv' && chosen.partitionBy.length === 0);
+    const isCopying =
+      isPairs || (!source.names && syntax !== 'csv' && chosen.partitionBy.length === 0 && (!rows || setup.copiesText));
     return { isCopying, keyOf: ({ key }) => key, valueOf: ({ value }) => value };
   }
   if (!rows) checkKeepsOrder(source);
@@ -90,9 +93,11 @@ function deliveryAsRows({ source, chosen, rows }: Setup): Delivery<unknown, unkn
   const joinsKey = rows === 'flat' || (source.reader.isKeyed === true && !source.choosesKey);
   return (writer, key, value) => {
     if (writer.writeRow === undefined) return writer.write(key, value);
-    if (joinsKey || key === null || key === undefined)
-      return writer.writeRow(null, values.rowOf(key, value, valueNames));
-    const hasValue = value !== null && value !== undefined;
+    // Where fields are chosen, null is the value of the only one, and must keep its column.
+    const hasKey = (key !== null && key !== undefined) || source.choosesKey;
+    if (joinsKey || !hasKey) return writer.writeRow(null, values.rowOf(key, value, valueNames));
+    const hasValue =
+      (value !== null && value !== undefined) || (chosen.value?.length === 1 && valueNames?.length === 1);
     return writer.writeRow(
       keys.rowOf(null, key, keyNames),
       hasValue ? values.rowOf(null, value, valueNames) : NO_FIELDS,

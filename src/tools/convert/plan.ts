@@ -2,15 +2,19 @@
 import { PartfileError, toPartfileError } from '../../base/errors.js';
 import { suggestName } from '../../base/suggest.js';
 import type { RecordReader } from '../../input/record-reader.js';
+import { valuesOf } from '../../kit/declared-options.js';
 import { checkPassedOn } from '../../kit/define-format.js';
 import type { FileOutputFormat } from '../../kit/file-output-format.js';
 import type { FormatDefinition, FormatSource } from '../../kit/format-definition.js';
-import { HOOK_NAMES, resolveFormatOptions, type FormatOptions } from '../../kit/format-options.js';
+import { resolveFormatOptions, type FormatOptions } from '../../kit/format-options.js';
 import type { OpenRecords } from '../../kit/open-input.js';
 import { findField, type FieldReference } from '../../record/field-selector.js';
 import { RowSplitter, type ChosenFields } from '../../record/row-splitter.js';
 import { feedPlainValues, feedRows, type Feed } from './feeds.js';
 import { invalidOption, type FormatMaker } from './options.js';
+
+/** The hooks that are given a record. */
+const RECORD_HOOK_NAMES = ['generateFileNameForKeyValue', 'generateActualKey', 'generateActualValue'] as const;
 
 /** What is asked of a conversion. */
 export interface Request extends Omit<ChosenFields, 'partitionBy'> {
@@ -55,7 +59,7 @@ export async function planConversion(first: OpenRecords, request: Request): Prom
     choosesValue: value !== undefined,
     pathFields: [...partitionBy, ...inPath],
     columns: request.columns,
-    isDirect: common.wrap === undefined && HOOK_NAMES.slice(1).every((hook) => common[hook] === undefined),
+    isDirect: common.wrap === undefined && RECORD_HOOK_NAMES.every((hook) => common[hook] === undefined),
     isJoin: request.isJoin,
   };
   const { syntax, delimiter } = first.reader.row;
@@ -65,15 +69,11 @@ export async function planConversion(first: OpenRecords, request: Request): Prom
     : await make(output as FormatMaker, options, source);
 
   const splitter = new RowSplitter(chosen, format.formatSettings.options);
-  const takesRows =
-    definition?.rows &&
-    source.isDirect &&
-    !HOOK_NAMES.some((hook) => hook !== 'generateLeafFileName' && format.hasOwnHook(hook));
-  const setup = { format, source, chosen, splitter, rows: definition?.rows };
-  const feed =
-    takesRows && !format.formatSettings.options.wrap
-      ? feedRows(setup, definition.copiesText?.(request.own as never, source) ?? false)
-      : feedPlainValues(setup);
+  const copiesText = definition?.copiesText?.(valuesOf(definition.options, request.own), source) ?? false;
+  const setup = { format, source, chosen, splitter, rows: definition?.rows, copiesText };
+  // The format may have brought a hook or a layer of its own.
+  const seesRecords = format.formatSettings.options.wrap || RECORD_HOOK_NAMES.some((hook) => format.hasOwnHook(hook));
+  const feed = setup.rows && source.isDirect && !seesRecords ? feedRows(setup) : feedPlainValues(setup);
 
   // Records that are only copied need no fields but those of the path.
   const last = feed.isCopying
