@@ -115,17 +115,22 @@ export class BlockDecoder {
     }
   }
 
-  /** This is the hot loop, so all that it uses is held in local variables. */
-  #runSequences(count: number, end: number, literalCount: number, output: Buffer, at: number, limit: number): number {
-    const [{ view }, literals, words] = [BLOCK, LITERALS.view, slabOf(output).view];
-    const [forLiterals, forOffsets, forMatches] = this.#tables.map(({ entries }) => entries);
+  /** This is the hot loop. It has no closure, as a variable that one captures is loaded anew at each use. */
+  #runSequences(total: number, end: number, literalCount: number, output: Buffer, start: number, limit: number): number {
+    const [view, literals, words] = [BLOCK.view, LITERALS.view, slabOf(output).view];
+    const [literalTable, offsetTable, matchTable] = this.#tables;
+    const [forLiterals, forOffsets, forMatches] = [literalTable.entries, offsetTable.entries, matchTable.entries];
     const bottom = 8 * this.#at;
-    let top = topOf(view, this.#at, end);
-    const first = this.#tables.map(({ log, entries }) => entries[bitsAt(view, (top -= log), log)]);
-    let position = top | 0;
-    let [literalEntry, offsetEntry, matchEntry] = [first[0] | 0, first[1] | 0, first[2] | 0];
+    let position = topOf(view, this.#at, end) | 0;
+    let literalEntry = forLiterals[bitsAt(view, (position -= literalTable.log), literalTable.log)];
+    let offsetEntry = forOffsets[bitsAt(view, (position -= offsetTable.log), offsetTable.log)];
+    let matchEntry = forMatches[bitsAt(view, (position -= matchTable.log), matchTable.log)];
     const recent = this.#recentOffsets;
-    let [offset, second, third] = [recent[0] | 0, recent[1] | 0, recent[2] | 0];
+    let offset = recent[0] | 0;
+    let second = recent[1] | 0;
+    let third = recent[2] | 0;
+    let count = total | 0;
+    let at = start | 0;
     let used = 0;
     for (;;) {
       const offsetCode = offsetEntry & 0xff;
