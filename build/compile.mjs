@@ -3,40 +3,25 @@
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix, relative, resolve } from 'node:path';
 import { rolldown } from 'rolldown';
-import { parseSync, Visitor } from 'rolldown/utils';
 import { embedPrograms } from './embed.mjs';
 import { exportsOf, filesOfEntryPoint } from './entry-points.mjs';
+import { linking } from './linking.mjs';
 
 const { bin, exports, dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const packages = Object.keys({ ...dependencies, ...peerDependencies });
 const stemOf = (path) => posix.relative('dist', path).replace(/\.cjs$/, '');
 const entryPoints = Object.values(exports).flatMap((target) => (target.require ? stemOf(target.require.default) : []));
 
-/**
- * Changes how the compiled code asks for Node's own modules and for optional peers. An ES module that esbuild has
- * bundled has no `require` for the former, and Jest has no `import()` for either.
- */
-const portableLoading = () => ({
-  name: 'portable-loading',
-  renderChunk(code, { fileName }) {
-    const edits = [];
-    const loading = (name) => `${name.startsWith('node:') ? 'process.getBuiltinModule' : 'require'}("${name}")`;
-    const isOwn = ({ value }) => typeof value === 'string' && value.startsWith('node:');
-    new Visitor({
-      CallExpression({ callee, arguments: [name], start, end }) {
-        if (callee.name === 'require' && isOwn(name)) edits.push([start, end, loading(name.value)]);
-      },
-      ImportExpression({ source: name, start, end }) {
-        if (!isOwn(name) && !Object.hasOwn(peerDependencies, name.value)) return;
-        edits.push([start, end, `Promise.resolve(${loading(name.value)})`]);
-      },
-    }).visit(parseSync(fileName, code).program);
-    return edits.reduceRight((text, [start, end, edit]) => text.slice(0, start) + edit + text.slice(end), code);
-  },
-});
-
-/** Each of these gets one file, with all that it needs beyond what those before it need. */
+/** Each of these functions gets one chunk, with all that it needs beyond what the classes and those before it need. */
 const USUAL_FUNCTIONS = ['save', 'readRecords', 'convert'];
+/**
+ * These folders get chunks of their own, so that a program pays for one only if it uses it. Each chunk must import only
+ * from those before it, as the floors of the source see to.
+ */
+const PARTS = { base: /^(base|bytes|fs|record)\//, time: /^time\//, content: /^(charset|codec|path)\// };
+/** Nearly every program needs these chunks, and hot code calls into them, so they are not loaded on demand. */
+const LOADED_AT_ONCE = /\/(base|classes|rolldown-runtime)\.cjs$/;
+
 const VALUES = '\0values:';
 const exportsOfEntry = (stem) => exportsOf(resolve(`src/${stem}.ts`));
 /** The module that is compiled for an export: a function's own, or one with all of an entry point's other values. */
@@ -54,9 +39,10 @@ const entryValues = () => ({
 });
 
 const modules = new Set(entryPoints.flatMap((stem) => exportsOfEntry(stem).map((item) => moduleOf(stem, item))));
+const sourcePathOf = (id) => relative('src', id.replace('\0', '')).replaceAll('\\', '/');
 const chunkNameOf = (id) => {
-  const path = id.startsWith(VALUES) ? id.slice(VALUES.length) : relative('src', id).replace(/\.ts$/, '');
-  return `chunks/${path.replace(/[/\\]/g, '-')}`;
+  const path = id.startsWith(VALUES) ? id.slice(VALUES.length) : sourcePathOf(id).replace(/\.ts$/, '');
+  return `chunks/${path.replaceAll('/', '-')}`;
 };
 const bundle = await rolldown({
   input: {
@@ -70,7 +56,11 @@ const bundle = await rolldown({
   // No module of the source is imported for its effects, so one whose exports are unused need not be loaded.
   treeshake: { moduleSideEffects: false },
   checks: { ineffectiveDynamicImport: false },
-  plugins: [entryValues(), embedPrograms(), portableLoading()],
+  plugins: [
+    entryValues(),
+    embedPrograms(),
+    linking({ peers: Object.keys(peerDependencies), isDeferred: (path) => !LOADED_AT_ONCE.test(path) }),
+  ],
   onLog: (level, log, report) => report(log.code === 'UNRESOLVED_IMPORT' ? 'error' : level, log),
 });
 const settings = {
@@ -90,12 +80,17 @@ function groupOf(name, id) {
   const members = new Set([...needed].flatMap(({ moduleIds }) => moduleIds));
   return { name, test: (member) => members.has(member) };
 }
-const usual = exportsOfEntry('index').filter(({ name }) => USUAL_FUNCTIONS.includes(name));
-usual.sort((a, b) => USUAL_FUNCTIONS.indexOf(a.name) - USUAL_FUNCTIONS.indexOf(b.name));
-const groups = [groupOf('classes', `${VALUES}index`), ...usual.map(({ name, file }) => groupOf(name, file))];
+const usual = [
+  groupOf('classes', `${VALUES}index`),
+  ...USUAL_FUNCTIONS.map((name) => groupOf(name, exportsOfEntry('index').find((item) => item.name === name).file)),
+];
+const parts = Object.entries(PARTS).map(([name, pattern]) => ({
+  name,
+  test: (id) => usual.some(({ test }) => test(id)) && pattern.test(sourcePathOf(id)),
+}));
 const { output } = await bundle.generate({
   ...settings,
-  codeSplitting: { groups, includeDependenciesRecursively: false },
+  codeSplitting: { groups: [...parts, ...usual], includeDependenciesRecursively: false },
 });
 await bundle.close();
 
