@@ -92,7 +92,7 @@ it('appends to one file', () => {
 });
 
 it('has the fixed-width format that the guide runs', () => {
-  const shown = codeBlocksOf('docs/extending.md').find(({ file }) => file === 'fixed-width.mjs');
+  const shown = codeBlocksOf('docs/format-reference.md').find(({ file }) => file === 'fixed-width.mjs');
   expect(shown?.code).toBe(readFileSync(join(EXAMPLES, 'fixed-width.mjs'), 'utf8'));
 });
 
