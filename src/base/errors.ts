@@ -101,7 +101,7 @@ export function withDetails(error: PartfileError, details: ErrorDetails): Partfi
   return copy;
 }
 
-/** Brings anything thrown into the family. `doing` names what failed, as in `the source of records failed`. */
+/** Turns anything that was thrown into a {@link PartfileError}. `doing` names what failed, as in `the source of records failed`. */
 export function toPartfileError(
   error: unknown,
   code: ErrorCode,
@@ -118,7 +118,7 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is Partfil
   return error instanceof PartfileError && codes.includes(error.code);
 }
 
-/** The result of `work`, or undefined if it fails with one of these codes; with any failure, if none is given. */
+/** The result of `work`, or undefined if it fails with one of these codes. If no code is given, any failure counts. */
 export async function unlessFailing<T>(work: T | PromiseLike<T>, ...codes: ErrorCode[]): Promise<T | undefined> {
   try {
     return await work;

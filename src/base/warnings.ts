@@ -6,7 +6,7 @@ export interface WarningOptions {
   onWarning?: (message: string) => void;
 }
 
-/** Passes a warning on. Of several about one `topic`, only the first is. */
+/** Passes a warning on, unless an earlier one was about the same `topic`. */
 export type Warn = (message: string, topic?: string) => void;
 
 /** An endless stream may meet new topics for ever, so only this many are remembered. */

@@ -12,12 +12,12 @@ const RECORD_OVERHEAD = 32;
 const EVICTION_OVERHEAD = 512;
 /** A block on its way to a file counts as at least this much, which bounds the number of such blocks. */
 const LEAST_FLIGHT_COST = 64 << 10;
-/** Spare buffers are kept while they fit beside those in use in this much of the budget. */
+/** Spare buffers are kept only while they and the buffers in use take less than this share of the budget. */
 const POOLED_SHARE = 5 / 8;
 
 /** Something that holds memory of the pool, and can be told to let go of it. */
 export interface MemoryHolder {
-  /** Passes its bytes on or spills them, and returns how many it moved. Never throws. */
+  /** Passes its bytes on or spills them, and returns how many it moved. It never throws. */
   evict(): number;
 }
 
@@ -57,7 +57,7 @@ export class MemoryBudget {
     this.#flightLimit = limit / 4;
   }
 
-  /** Accounts for a record of `size` bytes. Returns a promise, which never rejects, if the caller must wait. */
+  /** Counts a record of `size` bytes. If the caller must wait, it returns a promise that never rejects. */
   afterRecord(size: number): void | Promise<void> {
     this.recordBytes += size;
     this.#sinceTurn += size + RECORD_OVERHEAD;

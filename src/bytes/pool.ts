@@ -60,7 +60,7 @@ export class BufferPool {
     this.#spareBytes += size;
   }
 
-  /** From the size with the most spares, which is in the least demand. */
+  /** Drops a slab of the size that has the most spares, since that size is in the least demand. */
   #dropSpare(): void {
     const plentiful = this.#spares.reduce((most, slabs) => (slabs.length > most.length ? slabs : most));
     this.#spareBytes -= footprintOf(plentiful.pop()!);

@@ -4,7 +4,7 @@ export interface ByteSink {
   write(chunk: Uint8Array): Promise<void>;
   /** Completes the file. */
   close(): Promise<void>;
-  /** Gives the file up and releases what it holds. Never rejects; may follow any call, failed or not. */
+  /** Gives the file up and releases what it holds. It never rejects, and may follow any call, even one that failed. */
   abort(): Promise<void>;
   /** Makes a pending call settle, ahead of `abort`. Only a sink that can stall for good needs it. */
   interrupt?(): void;

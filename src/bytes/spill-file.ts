@@ -36,7 +36,7 @@ export class SpillFile {
     }
   }
 
-  /** Copies `length` bytes from `position` to `target` at `at`. Synchronous: they are mostly in the page cache. */
+  /** Copies `length` bytes from `position` to `target` at `at`. It does not wait, as they are mostly in the page cache. */
   read(position: number, length: number, target: Buffer, at: number): void {
     for (const end = at + length; at < end;) {
       const offset = position % PAGE_SIZE;

@@ -1,4 +1,4 @@
-// The command's own flags, in the groups that its help shows. Each gives the library's option of the same name.
+// These are the command's own flags, in the groups that its help shows. Each gives the library's option of the same name.
 
 /** How the text of a flag becomes the value of its option. A `plugin` is a name, or the path of a module. */
 export type FlagType =

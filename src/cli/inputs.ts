@@ -1,4 +1,4 @@
-// What the operands and the input flags stand for.
+// These functions turn the operands and the input flags into what the library takes.
 import { createReadStream, fstatSync } from 'node:fs';
 import type { InputOptions, InputSource, NamedStream } from '../index.js';
 import { usageError } from './flag-values.js';

@@ -1,4 +1,4 @@
-// The driver's side of a job whose tasks run elsewhere.
+// These commands are the driver's side of a job whose tasks run elsewhere.
 import { abortJob, commitJob, PartfileError, setupJob, type TaskReceipt } from '../index.js';
 import type { Arguments } from './arguments.js';
 import { readStandardInput } from './inputs.js';

@@ -1,4 +1,4 @@
-// The commands that put files together.
+// These commands put files together.
 import { cat as catFiles, compact as compactFiles, merge as mergeFiles, resolveCodec } from '../index.js';
 import type { Codec, CompactOptions, MergeOptions } from '../index.js';
 import type { Arguments } from './arguments.js';

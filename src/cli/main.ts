@@ -52,13 +52,14 @@ function version(): string {
 /** Says what went wrong, and gives the exit code. */
 function explain(error: unknown): number {
   if (error instanceof PartfileError) notice(withoutCredentials(error.message, args));
-  else notice(`an unexpected error: ${String(error)}. Set PARTFILE_DEBUG=1 to see where it arose.`);
+  else notice(`an unexpected error: ${String(error).replace(/\.$/, '')}. Set PARTFILE_DEBUG=1 to see where it arose.`);
   if (process.env.PARTFILE_DEBUG) console.error(error);
   if (hasCode(error, 'ABORTED')) passSignalOn();
   return hasCode(error, 'INVALID_OPTION') ? WRONG_USAGE : FAILED;
 }
 
-// A reader may stop early, unless it misses a job's id, a receipt or a verdict, or its leaving ends a stream's writer.
+// It is no failure if the reader of standard output stops early, as `head` does. It is one if the reader then misses a
+// job's id, a receipt or a verdict, or if its leaving ends continuous output.
 const args = process.argv.slice(2);
 const mustBeHeard =
   args[0] === 'job'

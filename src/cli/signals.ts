@@ -14,7 +14,7 @@ export function watchSignals(): AbortSignal {
   return controller.signal;
 }
 
-/** Dies of the signal that stopped the command, if one did: a shell ends its own loop only then. */
+/** If a signal stopped the command, this has the process die of it, as a shell ends its own loop only then. */
 export function passSignalOn(): void {
   if (received !== undefined) process.kill(process.pid, received);
 }

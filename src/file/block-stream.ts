@@ -2,6 +2,7 @@ import type { Slab } from '../bytes/pool.js';
 import type { ByteSink } from '../bytes/sink.js';
 import type { BlockEncoder } from '../codec/codec.js';
 import type { FileSettings } from './file-settings.js';
+import type { StoredBlock } from './record-output.js';
 
 /** Up to this size, joining the header, a block and the trailer costs less than a write for each. */
 const LARGEST_JOINED_WRITE = 64 << 10;
@@ -14,7 +15,8 @@ export class BlockStream {
   readonly #settings: FileSettings;
   #encoder: BlockEncoder | undefined;
   #header: Uint8Array = NOTHING;
-  #written: Promise<void> | undefined;
+  #written: Promise<unknown> | undefined;
+  #stored: number = 0;
   #isAborted: boolean = false;
 
   constructor(sink: ByteSink, settings: FileSettings) {
@@ -28,8 +30,15 @@ export class BlockStream {
   }
 
   /** Like `push`, for a block that the format encodes itself. It counts as `size` bytes until it is written. */
-  pushEncoded(block: Promise<Uint8Array>, size: number): void {
-    this.#written = this.#send(block, size, false, this.#written);
+  pushEncoded(block: Promise<Uint8Array>, size: number): Promise<StoredBlock> {
+    let length = 0;
+    const measured = block.then((bytes) => (({ length } = bytes), bytes));
+    const stored = this.#send(measured, size, false, this.#written).then(() => ({
+      position: this.#stored - length,
+      length,
+    }));
+    this.#written = stored;
+    return stored;
   }
 
   /** Puts the format's own encoder in the place of the codec's. No block has been pushed yet. */
@@ -69,7 +78,7 @@ export class BlockStream {
     block: Slab | Promise<Uint8Array>,
     length: number,
     isLast: boolean,
-    earlier: Promise<void> | undefined,
+    earlier: Promise<unknown> | undefined,
   ): Promise<void> {
     const { budget, latch, codec } = this.#settings;
     let doing = `the codec ${codec.name} failed`;
@@ -109,6 +118,7 @@ export class BlockStream {
   async #write(pieces: Uint8Array[]): Promise<void> {
     const present = pieces.filter((piece) => piece.length !== 0);
     const size = present.reduce((sum, piece) => sum + piece.length, 0);
+    this.#stored += size;
     const isJoined = present.length > 1 && size <= LARGEST_JOINED_WRITE;
     for (const piece of isJoined ? [Buffer.concat(present)] : present) await this.#sink.write(piece);
   }

@@ -9,7 +9,7 @@ import type { BlockEncoder, Codec } from '../codec/codec.js';
 import type { FileName } from '../record/file-facts.js';
 import { FileBuffer } from './file-buffer.js';
 import type { FileSettings } from './file-settings.js';
-import type { FormatOutput, Table } from './record-output.js';
+import type { FormatOutput, StoredBlock, Table } from './record-output.js';
 import type { TextEncoding } from './text-encoding.js';
 import { advisedFor } from './unmappable.js';
 
@@ -130,7 +130,9 @@ export class EncodedOutput implements FormatOutput {
     this.#target().append(bytes, start, end);
   }
 
-  writeBlock(block: Uint8Array | PromiseLike<Uint8Array>, size: number = 0): void {
+  writeBlock(block: Uint8Array): void;
+  writeBlock(block: PromiseLike<Uint8Array>, size: number): Promise<StoredBlock>;
+  writeBlock(block: Uint8Array | PromiseLike<Uint8Array>, size: number = 0): void | Promise<StoredBlock> {
     if (!isThenable(block)) {
       this.writeBytes(block);
       return void this.buffer.accept();
@@ -143,7 +145,7 @@ export class EncodedOutput implements FormatOutput {
     checkCount('size', size, 0);
     this.#checkStoredAsIs('a promised block');
     this.endText();
-    this.#target().appendLater(bytes, size);
+    return this.#target().appendLater(bytes, size);
   }
 
   encodeWith(encoder: BlockEncoder, blockSize?: number): void {

@@ -5,11 +5,12 @@ import type { ByteSink } from '../bytes/sink.js';
 import type { BlockEncoder } from '../codec/codec.js';
 import { BlockStream } from './block-stream.js';
 import type { FileSettings } from './file-settings.js';
+import type { StoredBlock } from './record-output.js';
 
 const DEFAULT_BLOCK_SIZE = 256 << 10;
 /** A smaller block compresses badly and is not worth opening a file for, so its bytes wait in the spill file. */
 const LEAST_EVICTED_BLOCK = 128 << 10;
-/** Before each spilled run stand the position (6 bytes) and length (4 bytes) of the same file's previous run. */
+/** Each spilled run starts with a link: the position (6 bytes) and length (4 bytes) of the same file's previous run. */
 const LINK_SIZE = 10;
 const link: Buffer = Buffer.alloc(LINK_SIZE);
 
@@ -53,10 +54,10 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
   }
 
   /** Accepts all that was written, and puts a block after it that counts as `size` bytes. */
-  appendLater(block: Promise<Uint8Array>, size: number): void {
+  appendLater(block: Promise<Uint8Array>, size: number): Promise<StoredBlock> {
     if (this.length + this.#spilled > 0) this.#guarded(this.#pushBlock);
     this.passedOn += size;
-    this.#stream.pushEncoded(block, size);
+    return this.#stream.pushEncoded(block, size);
   }
 
   /** Takes back what was written since the last `accept`. */
@@ -137,7 +138,7 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
         if (at === 0) break;
         spill.read(position, LINK_SIZE, link, 0);
       } else {
-        // The link lands where the next run read will overwrite it, which saves a system call for each run.
+        // The link is read together with its run, which saves a system call. The next run then overwrites it.
         spill.read(position, LINK_SIZE + length, this.bytes, at - LINK_SIZE);
         this.bytes.copy(link, 0, at - LINK_SIZE, at);
       }

@@ -1,2 +1,2 @@
-export type { FormatOutput, RecordOutput, Table } from './record-output.js';
+export type { FormatOutput, RecordOutput, StoredBlock, Table } from './record-output.js';
 export { TextEncoding, type UnmappablePolicy } from './text-encoding.js';

@@ -47,10 +47,15 @@ export interface FormatOutput extends RecordOutput {
   readonly level: number | undefined;
   /**
    * Writes a block of records that were accepted earlier. Neither the block nor what stands before it is taken back
-   * with a refused record. A promised block keeps its place in the file, and needs `codecInside`. It counts as `size`
-   * bytes in `position`, and in the memory budget until it is stored.
+   * with a refused record.
    */
-  writeBlock(block: Uint8Array | PromiseLike<Uint8Array>, size?: number): void;
+  writeBlock(block: Uint8Array): void;
+  /**
+   * The same for a block that is still being compressed, which keeps its place in the file. It needs `codecInside`.
+   * The block counts as `size` bytes in `position`, and in the memory budget until it is stored. The result tells where
+   * it lies, for a footer. It need not be awaited and never rejects: a block that fails ends the job.
+   */
+  writeBlock(block: PromiseLike<Uint8Array>, size: number): Promise<StoredBlock>;
   /**
    * Has `encoder` turn the written bytes into the file, in runs of whole records of about `blockSize` bytes. Until
    * then they are held, or spilled, within the memory budget. Call it before the first write; it needs `codecInside`.
@@ -62,6 +67,14 @@ export interface FormatOutput extends RecordOutput {
   describe(settings: Readonly<Record<string, string | number | boolean>>): void;
   /** Tells the job's `onWarning` of something that is written, but may not be read as it was meant. */
   warn(message: string): void;
+}
+
+/** Where a block lies in its file. */
+export interface StoredBlock {
+  /** The number of bytes before it. */
+  readonly position: number;
+  /** Its size as stored. */
+  readonly length: number;
 }
 
 /**

@@ -1,5 +1,5 @@
-// The error for a character that a charset lacks. Its advice must hold for the whole record, which becomes known only
-// as the error passes up through the layers.
+// The advice in the error for a character that a charset lacks must hold for the whole record. The record becomes
+// known only as the error passes up through the layers, so each layer may improve the advice.
 import { textIn } from '../record/text-of.js';
 import type { Charset } from '../charset/charset.js';
 import { codePointName, isSurrogate } from '../charset/code-points.js';

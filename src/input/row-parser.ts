@@ -49,7 +49,7 @@ export abstract class RowParser {
   #window: Buffer = this.bytes;
   #endedWithCr: boolean = false;
   #nextTry: number = 0;
-  /** The first LF and CR from the current row on, each found once; -1 where not yet sought. */
+  /** The first LF and CR from the current row on, or -1 if they have not been looked for yet. */
   #nextLf: number = -1;
   #nextCr: number = -1;
   readonly #maxRecordSize: number;
@@ -58,7 +58,7 @@ export abstract class RowParser {
     this.#maxRecordSize = maxRecordSize;
   }
 
-  /** Moves to the next row. False if the input so far holds no further whole row. */
+  /** Moves to the next row. It gives false if the input so far holds no further whole row. */
   abstract next(): boolean;
 
   /** The row as it stands in the input. */

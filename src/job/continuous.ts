@@ -147,7 +147,7 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
   #reached: string | undefined;
   #isPastPosition: boolean = false;
   #offered: number = 0;
-  /** Settles when the batches that have ended are committed or given up. Never rejects. */
+  /** This settles when the batches that have ended are committed or given up. It never rejects. */
   #published: Promise<JobReport | undefined> = Promise.resolve(undefined);
   #unpublished: number = 0;
   #isEnded: boolean = false;
@@ -231,7 +231,7 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
     if (this.#isEnded) throw new PartfileError('CLOSED', 'the writer is closed', { remedy: 'Open a new one.' });
   }
 
-  /** A batch numbers its own records, and its failures carry no number. */
+  /** An error with a record's number is a refusal, and gets the number within the stream. Any other ends the writer. */
   #explain(error: PartfileError, record: number): PartfileError {
     return error.record === undefined ? this.#fail(error) : withDetails(error, { record });
   }
@@ -313,7 +313,7 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
     const { stream, onCommit } = this.#options;
     try {
       this.#latch.check();
-      // Expecting our own last position fences off a second writer of the same stream.
+      // The commit expects this writer's last position, so it fails if a second writer of the stream has committed.
       const fence = stream === undefined ? undefined : { stream, expectedPosition: this.position ?? null };
       const report = await finishJob(job, [task], () => job.commit(undefined, position, fence));
       this.position = position;

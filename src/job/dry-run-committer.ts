@@ -17,7 +17,7 @@ import { checkRoutedPath } from '../path/validate.js';
 import { firstOfEachTask } from './report.js';
 
 const DRY_RUN = 'dry-run';
-/** As long as a real job's id, which takes more room in a name. */
+/** This is as long as a real job's id, so that a name which would be too long with one is refused. */
 const FULL_ID = 'xxxxxxxxx-xxxxxxxx';
 
 /** A committer that measures files and keeps none. Without a preview of the directory, it reports none either. */

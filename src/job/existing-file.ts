@@ -1,4 +1,4 @@
-// What must be known about a file before records are added to it.
+// Before records are added to a file, its codec, its charset and its last line are checked here.
 import { ByteBuffer } from '../bytes/byte-buffer.js';
 import type { Charset } from '../charset/charset.js';
 import { isPlainlyUtf8, markOf } from '../charset/evidence.js';
@@ -22,7 +22,7 @@ interface Ends {
   tail: Buffer;
 }
 
-/** Refuses a file that the format's records would damage. Undefined if it holds no text yet. */
+/** Refuses a file that the format's records would damage. It gives undefined if the file holds no text yet. */
 export async function inspectExisting<K, V>(
   file: Location,
   size: number,
@@ -33,10 +33,23 @@ export async function inspectExisting<K, V>(
     const { head, tail } = await contentEnds(file, size, outerCodecOf(format));
     if (head.length === 0) return undefined;
     const { lineEnding } = recordedLayoutOf(format);
-    // A custom format may be binary, so only its codec is checked.
-    if (typeof lineEnding !== 'string' || traitsOf(format).binary) return { text: leniently(head, charset) };
+    const { binary, appendable } = traitsOf(format);
+    // A format without a definition may be binary and not say so, so only its codec is checked.
+    const isText = !binary && (typeof lineEnding === 'string' || format.formatSettings.defined !== undefined);
+    if (!isText) return { text: leniently(head, charset) };
     const text = decodeHead(head, charset);
     const endsIn = (ending: string): boolean => tail.toString('hex').endsWith(encode(ending, charset).toString('hex'));
+    if (typeof lineEnding !== 'string') {
+      if (appendable || endsIn('\n')) return { text };
+      throw new PartfileError(
+        'UNSUPPORTED',
+        'the file does not end with a line feed, so a record might run into its last',
+        {
+          remedy:
+            'Give the format a layout with its lineEnding; or declare it appendable, if its records need no ending.',
+        },
+      );
+    }
     const isEnded = endsIn(lineEnding) || (lineEnding === '\r\n' && endsIn('\n'));
     return isEnded ? { text } : { text: text + lineEnding, missingEnding: encode(lineEnding, charset) };
   } catch (error) {

@@ -44,7 +44,7 @@ class JobTable implements Table {
     const earlier = this.#job.earlierThan(name);
     const ours = earlier.length === 0 ? undefined : new Set(names);
     if (ours?.size !== names.length) return names;
-    // On a free path of its own, only the very same columns show that the records are of the same kind.
+    // A table on another path is taken for the same kind of record only if it has the very same columns.
     const isAlike = (table: TableRecord): boolean =>
       nameOf(table.name) === nameOf(name) &&
       table.columns?.length === ours.size &&

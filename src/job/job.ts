@@ -189,7 +189,7 @@ export class RunningJob<K, V> implements Job<K, V> {
     }
   }
 
-  /** They go first: if the job then fails, a bad record is set aside twice, which is better than never. */
+  /** Rejected records are published first. If the job then fails, a bad record is set aside twice, which is better than never. */
   async #publishRejected(receipts: readonly TaskReceipt[]): Promise<void> {
     if (this.#rejected === undefined) return;
     try {

@@ -1,4 +1,4 @@
-// Bad records that are set aside in a directory of their own, where no reader of the output meets them.
+// Bad records can be set aside in a directory of their own, where no reader of the output meets them.
 import { openCommitter } from '../commit/staging/open-committer.js';
 import { openPreview } from '../commit/staging/preview.js';
 import type { JobCommitter } from '../commit/committer.js';
@@ -17,7 +17,7 @@ export interface RejectedDirectory {
   openCommitter(): JobCommitter;
 }
 
-/** Undefined without the option `rejected`. */
+/** Checks the directory that the option `rejected` names. Without that option, there is none. */
 export async function rejectedDirectoryFor(
   output: Location,
   options: JobOptions,

@@ -1,4 +1,4 @@
-// The one runner. `save`, `convert`, continuous output and the dataset differ only in how they feed their tasks.
+// This is the one runner. `save`, `convert`, continuous output and the dataset differ only in how they feed their tasks.
 import { PartfileError, toPartfileError } from '../base/errors.js';
 import { checkChoice, checkCount } from '../base/options.js';
 import { forEachLimited } from '../base/pool.js';

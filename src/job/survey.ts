@@ -1,4 +1,4 @@
-// What a job finds out, before its first record, about the tables that its files will join.
+// Before its first record, a job surveys the tables that its files will join.
 import type { Charset } from '../charset/charset.js';
 import { parentLocation } from '../commit/manifest/catalog.js';
 import { findOutput, Output } from '../commit/output.js';

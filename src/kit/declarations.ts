@@ -1,4 +1,4 @@
-// What a format declares, on its class or in its definition, as the layers below and the manifest need it.
+// A format declares things on its class or in its definition. These functions gather them for the layers below.
 import { PartfileError, toPartfileError } from '../base/errors.js';
 import { mention } from '../base/option-names.js';
 import type { WarningOptions } from '../base/warnings.js';

@@ -5,7 +5,8 @@ import type { FileLayout } from '../record/file-facts.js';
 import { checkFormat } from './declarations.js';
 import { faultInDeclarations, valuesOf, type OptionDeclarations } from './declared-options.js';
 import type { FileOutputFormat } from './file-output-format.js';
-import type { FormatDefinition, FormatSource, FormatSpecification } from './format-definition.js';
+import type { FormatDefinition, FormatSpecification } from './format-definition.js';
+import type { FormatSource } from './format-source.js';
 import { FORMAT_OPTION_NAMES, isExtension, type FormatOptions } from './format-options.js';
 
 // A plug-in may be linked to another copy of this package; a registered symbol is the same in both.
@@ -14,7 +15,7 @@ const METHODS = ['create', 'read', 'open', 'matches', 'dialect', 'describeJoined
 const CHOICES = { join: ['bytes', 'records', 'never'], rows: ['keyed', 'flat'] } as const;
 const MEMBERS: readonly string[] = [
   ...['name', 'extension', 'options', 'binary', 'codecInside', 'appendable', 'inputExtensions', 'members'],
-  ...['takesColumns', ...METHODS, ...Object.keys(CHOICES)],
+  ...['layout', 'takesColumns', ...METHODS, ...Object.keys(CHOICES)],
 ];
 
 /**
@@ -93,7 +94,7 @@ function create(
   // A format without a reader that is made of a built-in one stays readable as that.
   const layoutFor = (layout: FileLayout): FileLayout =>
     layout.format !== name && (isRead || layout.format === 'custom')
-      ? { ...layout, ...Object.fromEntries(recorded), format: name }
+      ? { ...layout, ...specification.layout, ...Object.fromEntries(recorded), format: name }
       : layout;
   format.formatSettings.defined = { extension, binary, codecInside, appendable, layoutFor };
   for (const option of Object.keys(declared)) format.formatSettings.misspelt.delete(option);

@@ -82,7 +82,7 @@ export abstract class FileOutputFormat<K = unknown, V = unknown> implements Form
   /** The writer of one file. It may write a header at once, and a trailer when it is closed. */
   abstract createRecordWriter(out: FormatOutput): RecordWriter<K, V> | FormatWriter<K, V>;
 
-  /** Changes the task's own file name, such as `part-00000`. Runs once for each task. */
+  /** Changes the task's own file name, such as `part-00000`. It runs once for each task. */
   generateLeafFileName(name: string, task?: TaskContext): string {
     const { options } = this.formatSettings;
     return options.generateLeafFileName ? options.generateLeafFileName(name, task!) : name;

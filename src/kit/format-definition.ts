@@ -6,34 +6,7 @@ import type { FileFacts, FileLayout } from '../record/file-facts.js';
 import type { OptionDeclarations, OptionValues } from './declared-options.js';
 import type { FileOutputFormat } from './file-output-format.js';
 import type { FormatOptions, FormatTraits } from './format-options.js';
-
-/** What `convert`, `merge`, `cat` and `compact` know about the records that a format is about to get. */
-export interface FormatSource {
-  /** The name of the format that they are read from. */
-  readonly format: string;
-  /** The first file that has anything in it. */
-  readonly input: FormatInput;
-  /** The reader of the file that is being read. */
-  readonly reader: RecordReader;
-  /** The names of all the fields of the input, if its records share them. */
-  readonly names: readonly string[] | undefined;
-  /** Those of them that become the key. */
-  readonly keyNames: readonly string[] | undefined;
-  /** Those of them that become the value. */
-  readonly valueNames: readonly string[] | undefined;
-  /** Whether the option `key` chooses fields. */
-  readonly choosesKey: boolean;
-  /** Whether the option `value` chooses fields. */
-  readonly choosesValue: boolean;
-  /** The fields that `partitionBy` and `path` use. */
-  readonly pathFields: readonly (string | number)[];
-  /** The option `columns`, if it is meant for the output because the input's records name their own fields. */
-  readonly columns: readonly string[] | undefined;
-  /** Whether each record is written while `reader` is at it, and unchanged. A hook or a layer rules that out. */
-  readonly isDirect: boolean;
-  /** Whether files of this very format are being joined, so that the records should stay as they stand. */
-  readonly isJoin: boolean;
-}
+import type { FormatSource } from './format-source.js';
 
 /** What {@link defineFormat} takes. A format needs a writer, a reader or both. */
 export interface FormatSpecification<
@@ -45,6 +18,8 @@ export interface FormatSpecification<
   readonly name: string;
   /** What ends the names of its files, before a codec's extension, unless the option `extension` says otherwise. */
   readonly extension?: string;
+  /** Settings that the manifest records for its files. With `lineEnding`, an append ends a last line that lacks one. */
+  readonly layout?: Readonly<Record<string, string | number | boolean>>;
   /** Its own options. */
   readonly options?: Declared;
   /** Makes the format from its own options and the common ones, which it passes on to its base. */

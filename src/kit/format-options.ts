@@ -25,7 +25,7 @@ export interface TaskContext {
 
 /** The five path hooks, in the order in which they run. Each can be an option or an overriding method. */
 export interface PathHooks<K, V> {
-  /** Changes the task's own file name, such as `part-00000`. Runs once for each task. */
+  /** Changes the task's own file name, such as `part-00000`. It runs once for each task. */
   generateLeafFileName?(name: string, task: TaskContext): string;
   /** The path of a record within the output. `leaf` is the name so far, with `path` and `partitionBy` applied. */
   generateFileNameForKeyValue?(key: K, value: V, leaf: string, task: TaskContext): string;

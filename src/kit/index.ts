@@ -23,3 +23,4 @@ export type { ByteStream, Dialect, RecordReader, TextReaderSetup } from '../inpu
 export { FieldKind, fieldsOf, findField, isNested, JsonRows, jsonText, Row, RowBuilder } from '../record/public.js';
 export { serialized, textOf, type Fields, type TextOutput } from '../record/public.js';
 export { checkField, checkLineOptions } from '../writer/public.js';
+export { checkPathKeepsPartition } from './public.js';

@@ -1,4 +1,4 @@
-// Finds the format of an input among some definitions, and opens that format's reader.
+// These functions find the format of an input among some definitions, and open that format's reader.
 import { PartfileError, toPartfileError } from '../base/errors.js';
 import { openContent } from '../input/content.js';
 import { hasLine } from '../input/decode.js';

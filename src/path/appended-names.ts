@@ -1,7 +1,7 @@
 // Jobs that add to one tree keep their files apart by the job's id in the leaf name. A hook gets the leaf name without
 // it, as in Hadoop, so the id is put into whatever the hook has made of that name.
 
-/** Stands in for the id while a hook is tried. No part of it can be taken for a task's number. */
+/** This stands in for the id while a hook is tried. No part of it can be taken for a task's number. */
 const TRIAL_ID = 'xxxxxxxxx-xxxxxxxx';
 
 /** A name in a job that adds to a tree. */

@@ -4,12 +4,12 @@ import type { Row } from '../record/row.js';
 const FIRST_SLOTS = 256;
 const MOST_ENTRIES = 1 << 17;
 const MOST_KEY_BYTES = 8 << 20;
-/** Valid UTF-8 has no byte from here up, so one that carries a field's kind can end the field. */
+/** Valid UTF-8 has no byte this high. So this plus a field's kind can mark the end of the field in a key. */
 const FIELD_END = 0xf8;
 
 /** Remembers the path for each combination of field values, by their bytes, so that a known one costs no string. */
 export class RowPathCache {
-  /** Open addressing. A slot holds an entry's number plus one, or 0. */
+  /** The table uses open addressing. A slot holds an entry's number plus one, or 0. */
   #slots: Int32Array = new Int32Array(FIRST_SLOTS);
   #hashes: number[] = [];
   #paths: string[] = [];

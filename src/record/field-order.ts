@@ -13,7 +13,7 @@ export function objectOf(entries: readonly Entry[]): Record<string, unknown> {
   return Object.defineProperty(object, ORDER, { value: entries.map(([name]) => name) });
 }
 
-/** As `Object.keys`. Names that were added since `objectOf` come last. */
+/** The names of an object's fields in their order. Those that were added after `objectOf` come last. */
 export function fieldNamesOf(object: object): string[] {
   const names = Object.keys(object);
   const order = (object as Record<symbol, string[] | undefined>)[ORDER];

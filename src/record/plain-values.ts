@@ -1,4 +1,4 @@
-// Rows as the strings, arrays and objects that users' code takes.
+// These functions turn rows into the strings, arrays and objects that users' code takes.
 import type { Row } from './row.js';
 import { PartfileError } from '../base/errors.js';
 import { objectOf } from './field-order.js';

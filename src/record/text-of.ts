@@ -35,9 +35,12 @@ export function textOf(datum: unknown, role: string): string {
         if (typeof text === 'string' && !text.startsWith('[object ')) return text;
       }
   }
+  if (datum === null || datum === undefined) {
+    throw new PartfileError('INVALID_RECORD', `the ${role} is null, which has no text form`, { remedy: 'Give one.' });
+  }
   const kind = Array.isArray(datum) ? 'an array' : typeof datum === 'object' ? 'an object' : `a ${typeof datum}`;
   throw new PartfileError('INVALID_RECORD', `the ${role} is ${kind}, which has no text form`, {
-    remedy: 'Give the option serializer, or use the CSV or JSON Lines format.',
+    remedy: 'Turn it into text first, as the option serializer can, or use the CSV or JSON Lines format.',
   });
 }
 

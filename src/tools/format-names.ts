@@ -1,4 +1,4 @@
-// How the tools' options name formats, and those formats' own options.
+// The tools take a format by its name or its definition, and take that format's own options beside theirs.
 import { PartfileError } from '../base/errors.js';
 import { suggestName } from '../base/suggest.js';
 import { builtInFormats } from '../formats/public.js';

@@ -1,4 +1,4 @@
-// What the layers that open and end other writers have in common.
+// The layers that open and end other writers share these parts.
 import { PartfileError } from '../base/errors.js';
 import type { RecordWriter } from './record-writer.js';
 

@@ -216,7 +216,7 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
       }
       const text = row.get(i)!;
       if (mayHoldJoiner && row.length > 1) checkField(text, joiner, i === row.length - 1);
-      // Plain lines spell null just as it is written here.
+      // In a plain line, a field that is spelt like null is null, so it needs no check.
       if (isFromLines) this.#writeText(text, role);
       else this.#writeField(text, role);
     }

@@ -93,10 +93,12 @@ describe('buffered records', () => {
 
 describe('blocks', () => {
   it('keep their order however late they come, and outlast a refused record', async () => {
+    const places: Promise<unknown>[] = [];
     const make: Make = (out) => ({
       write(_key, value) {
         out.writeText('<');
-        out.writeBlock(value === 'c' ? Buffer.from(value) : sleep(value === 'a' ? 30 : 0, Buffer.from(value)), 1);
+        if (value === 'c') out.writeBlock(Buffer.from(value));
+        else places.push(out.writeBlock(sleep(value === 'a' ? 30 : 0, Buffer.from(value)), 1));
         out.writeText('>');
         if (value !== 'a') throw new PartfileError('INVALID_RECORD', 'no');
       },
@@ -106,6 +108,7 @@ describe('blocks', () => {
     for (const value of 'abc') await (async () => writer.write(null, value))().catch(() => {});
     await writer.close();
     expect([String(stream.bytes), writer.size]).toEqual(['<a><b<c', 7]);
+    expect(await Promise.all(places)).toEqual([1, 4].map((position) => ({ position, length: 1 })));
   });
 
   it("get the job's codec, which names no extension", async () => {

@@ -14,6 +14,7 @@ import {
   merge,
 } from '../../src/index.js';
 import { readRecords, save, SequenceFileOutputFormat, setupJob, TextOutputFormat } from '../../src/index.js';
+import { appendToFile, FileOutputFormat } from '../../src/index.js';
 import { Collector, visibleTexts } from '../support/memory.js';
 import { diskWith, valuesIn } from './support.js';
 
@@ -140,6 +141,9 @@ describe('through a hook or a layer', () => {
       [1, 4n],
       [3, 8n],
     ]);
+    await save([['k', 'v']], '/lake/day=mon', new SequenceFileOutputFormat(), { fileSystem });
+    await convert('/lake', '/again', { fileSystem, partitionBy: 'day', wrap: passing });
+    expect(await pairsIn(fileSystem, '/again/day=mon')).toEqual([['k', 'v']]);
     await convert('/in', '/text', { fileSystem, format: 'text', wrap: passing });
     expect(await visibleTexts(fileSystem, '/text')).toEqual({ 'part-00000': '1\t2\n3\t4\n' });
     await expect(converted('/a.txt', { ...sequence, generateActualKey: () => 'k' })).rejects.toThrow(
@@ -229,4 +233,43 @@ it.each<[object, RegExp]>([
   [{ name: 'a', create() {}, options: { width: { type: 'number', default: '1' } } }, /default is no number/],
 ])('refuses a wrong definition (%#)', (specification, message) => {
   expect(() => defineFormat(specification as any)).toThrow(message);
+});
+
+describe('a defined format of pairs', () => {
+  class Pairs extends FileOutputFormat {
+    createRecordWriter(out: any) {
+      return { write: (key: unknown, value: unknown) => out.writeText(`${key}=${value}\n`), close() {}, abort() {} };
+    }
+  }
+  const specification = {
+    name: 'pairs',
+    create: (options: any) => new Pairs(options),
+    async *read(input: any) {
+      for await (const line of input.lines()) yield line.split('=');
+    },
+  };
+  const format = defineFormat(specification);
+
+  it('keeps its pairs under Hive directories, or says that they have no room for the values', async () => {
+    const fileSystem = await diskWith({ '/d.csv': 'name,text,day\na,1,mon\nb,2,tue\n' });
+    await convert('/d.csv', '/in', { fileSystem, format, key: 'name', value: 'text', partitionBy: 'day' });
+    await convert('/in', '/out', { fileSystem, inputFormat: format, partitionBy: 'day' });
+    expect(await visibleTexts(fileSystem)).toEqual({ 'day=mon/part-00000': 'a=1\n', 'day=tue/part-00000': 'b=2\n' });
+    await expect(convert('/in', '/x', { fileSystem, inputFormat: format })).rejects.toThrow(/no room.*"day="/);
+    await expect(merge('/in', '/all', { fileSystem, input: { format } })).rejects.toThrow(/no room.*"day="/);
+    const stream = new Collector();
+    await cat('/in', stream, { fileSystem, format });
+    expect(String(stream.bytes)).toBe('a=1\tmon\nb=2\ttue\n');
+  });
+
+  it('never appends a record to an unended line', async () => {
+    const fileSystem = await diskWith({ '/d/a': 'a=1' });
+    await expect(appendToFile([['b', 2]], '/d/a', format.create(), { fileSystem })).rejects.toThrow(
+      /does not end with a line feed/,
+    );
+    const ended = defineFormat({ ...specification, layout: { lineEnding: '\n' } });
+    await appendToFile([['b', 2]], '/d/a', ended.create(), { fileSystem });
+    await appendToFile([['c', 3]], '/d/a', format.create(), { fileSystem });
+    expect(await visibleTexts(fileSystem, '/d')).toEqual({ a: 'a=1\nb=2\nc=3\n' });
+  });
 });

@@ -33,7 +33,7 @@ type Defaulted = 'delimiter' | 'lineEnding' | 'quoting' | 'escape' | 'nullValue'
 
 export interface CsvSettings
   extends Required<Pick<CsvFormatOptions, Defaulted>>, Pick<CsvFormatOptions, 'columns' | 'header' | 'serializer'> {
-  /** As `columns`, with those that differ from a partition field only in case, for records that have both. */
+  /** The same as `columns`, but it keeps a name that differs from a partition field only in case, as records may have both. */
   readonly columnsWithNamesakes: readonly string[] | undefined;
 }
 

@@ -25,7 +25,7 @@ export class CsvParser extends RowParser {
   readonly #escape: number;
   /** The bytes that may end an unquoted field. */
   readonly #stops: Uint8Array = new Uint8Array(256);
-  /** The first quote from the current row on; -1 where not yet sought. */
+  /** The first quote from the current row on, or -1 if it has not been looked for yet. */
   #nextQuote: number = -1;
   #innerBreaks: number = 0;
   #isEscaped: boolean = false;

@@ -8,7 +8,7 @@ const MOST_TITLE_ROWS = 10;
 const NUMBER = /^\s*[-+]?[\d.,]+\s*$/;
 
 interface SampleRow {
-  /** Undefined if the row is malformed. */
+  /** A malformed row has no fields. */
   readonly fields: readonly string[] | undefined;
   readonly line: number;
   readonly followsBlank: boolean;
@@ -22,7 +22,7 @@ interface Reading {
   readonly width: number;
   /** How many rows stand above the header. */
   readonly titleRows: number;
-  /** The share of the other rows that have the usual width; 0 if the first of them has not. */
+  /** The share of the other rows that have the usual width. It is 0 if the first of them has not. */
   readonly fit: number;
 }
 
@@ -112,7 +112,7 @@ function sampleRows(sample: Buffer, delimiter: string, { backslashEscapes, isWho
       followsBlank = isBlank;
     }
   } catch {
-    // An unclosed quote, which the real reading reports with its line.
+    // The sample has an unclosed quote, which the real reading will report with its line.
     rows.push({ fields: undefined, line: 0, followsBlank: false });
   }
   return rows;

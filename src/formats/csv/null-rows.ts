@@ -31,7 +31,7 @@ function turnsOf(nullRows: unknown): number[] {
   return typeof nullRows === 'string' && nullRows !== '' ? nullRows.split(',').map(Number) : [];
 }
 
-/** A test of whether such a row stands for null, to be asked with rising record numbers. Undefined if none does. */
+/** Makes a test of whether such a row stands for null, to be asked with rising record numbers. There is none if no row does. */
 export function nullRowsReader(nullRows: unknown): ((record: number) => boolean) | undefined {
   const turns = turnsOf(nullRows);
   let passed = 0;

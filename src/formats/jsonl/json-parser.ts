@@ -61,7 +61,7 @@ export class JsonParser extends RowParser {
     return end;
   }
 
-  /** Reads an object that has the names of the last one, and no spaces but those that it had; or else gives -1. */
+  /** Reads an object that has the same names and spaces as the last one. For any other, it gives -1. */
   #membersLikeLast(at: number): number {
     const { words, row, end } = this;
     const { labels } = this.#shape;

@@ -1,5 +1,5 @@
-// The grammar of JSON over bytes that end with a line feed. Each function gives where its piece ends, or the
-// complement (`~`) of where it is malformed.
+// These functions check JSON in bytes that end with a line feed. Each gives the position where its piece ends, or
+// the complement (`~`) of the position where it is malformed.
 
 export const QUOTE = 0x22;
 export const COMMA = 0x2c;

@@ -5,7 +5,7 @@ export class WordPattern {
   /** The bytes of the last word that count. */
   readonly #lastMask: number;
 
-  /** `bytes` is not empty. */
+  /** The bytes must not be empty. */
   constructor(bytes: Buffer) {
     const padded = Buffer.concat([bytes], (bytes.length + 3) & ~3);
     this.length = bytes.length;
@@ -13,7 +13,7 @@ export class WordPattern {
     this.#lastMask = (-1 >>> (8 * (padded.length - bytes.length))) | 0;
   }
 
-  /** `input` reaches to the end of the word in which the bytes would end. */
+  /** Whether the bytes stand at `at`. The input must reach to the end of the word in which they would end. */
   standsAt(input: DataView, at: number): boolean {
     const words = this.#words;
     const last = words.length - 1;

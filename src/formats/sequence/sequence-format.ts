@@ -1,8 +1,8 @@
 import { PartfileError } from '../../base/public.js';
 import { resolveCodec } from '../../codec/public.js';
 import type { FormatOutput } from '../../file/public.js';
-import { defineFormat, type FileOutputFormat, type FormatSource } from '../../kit/public.js';
-import { findField, JsonRows, type Row } from '../../record/public.js';
+import { checkPathKeepsPartition, defineFormat, type FileOutputFormat, type FormatSource } from '../../kit/public.js';
+import { JsonRows, type Row } from '../../record/public.js';
 import type { FormatWriter } from '../../writer/public.js';
 import { MAP_FILE_MEMBERS } from './header.js';
 import { openSequence } from './read/open-sequence.js';
@@ -95,9 +95,9 @@ function keepsPairs({ keyType, valueType, separator }: Typing, source: FormatSou
 /** The format for pairs of the input's classes. Unless a user's code sees them they stay serialized, so any class will do. */
 function copyOf(source: FormatSource, given: Options): FileOutputFormat {
   const current = (): SequenceReader => source.reader as SequenceReader;
-  const { sequence, names } = current();
+  const { sequence } = current();
   const { keyClass, valueClass, metadata, compression, codecClass } = sequence.header;
-  checkKeepsPartition(source, names);
+  checkPathKeepsPartition(source);
   const options = { ...given, metadata, compression: source.isJoin ? undefined : given.compression };
   const keepsCodec =
     options.codec === undefined || (source.isJoin && resolveCodec(options.codec).hadoopClass === codecClass);
@@ -111,23 +111,6 @@ function copyOf(source: FormatSource, given: Options): FileOutputFormat {
     { ...options, ...types },
     () => current().rawKey,
     () => current().rawValue,
-  );
-}
-
-function checkKeepsPartition({ input, pathFields, isJoin, isDirect }: FormatSource, names: readonly string[]): void {
-  const isInPath = (name: string): boolean =>
-    isDirect && pathFields.some((field) => names[findField(names, field)] === name);
-  const [lost] = input.partition.find(([name]) => !isInPath(name)) ?? [];
-  if (lost === undefined) return;
-  const keeping =
-    isJoin || !isDirect ? 'Take each directory by itself' : `Keep them with \`partitionBy: ${JSON.stringify(lost)}\``;
-  throw new PartfileError(
-    isJoin ? 'UNSUPPORTED' : 'INVALID_OPTION',
-    `a SequenceFile has no room for the values of the directories "${lost}="`,
-    {
-      path: isJoin ? input.name : undefined,
-      remedy: `${keeping}, or drop them with \`partitions: false\`.`,
-    },
   );
 }
 

@@ -9,7 +9,7 @@ import type { Writable, WritableType, WritableValue } from './writables/writable
 import { resolveWritable } from './writables/built-in.js';
 
 export const DEFAULT_BLOCK_SIZE = 1_000_000;
-/** Compressing value by value is slow, and short runs of it keep the wait for each short. */
+/** Compressing value by value is slow, so the values are taken in short runs, and no writer waits long for one. */
 const RECORD_COMPRESSION_RUN = 64 << 10;
 
 /** The options of {@link SequenceFileOutputFormat}. `codec` and `level` apply inside the file. */

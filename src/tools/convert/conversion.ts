@@ -1,4 +1,4 @@
-// From options and inputs to an open source and a format, with every option checked before anything is written.
+// A conversion checks every option, opens its first input and makes its format before anything is written.
 import { mention } from '../../base/option-names.js';
 import { checkOptionNames } from '../../base/options.js';
 import { builtInFormats } from '../../formats/public.js';

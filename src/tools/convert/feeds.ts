@@ -2,7 +2,8 @@
 import { PartfileError } from '../../base/errors.js';
 import type { RecordReader } from '../../input/record-reader.js';
 import type { FileOutputFormat } from '../../kit/file-output-format.js';
-import type { FormatDefinition, FormatSource } from '../../kit/format-definition.js';
+import type { FormatDefinition } from '../../kit/format-definition.js';
+import { checkPathKeepsPartition, type FormatSource } from '../../kit/format-source.js';
 import type { FieldReference, Names } from '../../record/field-selector.js';
 import { PlainRows } from '../../record/plain-rows.js';
 import { plainValueOf } from '../../record/plain-values.js';
@@ -24,6 +25,7 @@ interface Setup {
   readonly source: FormatSource;
   readonly chosen: ChosenFields;
   readonly splitter: RowSplitter;
+  readonly isDefined: boolean;
   readonly rows: FormatDefinition['rows'];
   /** What the definition's `copiesText` says. */
   readonly copiesText: boolean;
@@ -40,10 +42,12 @@ export function feedRows({ format, source, chosen, splitter, rows, copiesText }:
     if (writer.writeRow === undefined) throw lacksWriteRow();
     return writer.writeRow(key as Row | null, value as Row);
   };
+  // Only its own text tells a JSON value from an array that holds it, so a whole row of JSON keeps that.
+  const keepsText = isWhole && (copiesText || source.reader.row.syntax === 'jsonl');
   if (rows === 'flat' && !isWhole) {
     settings.options.generateActualKey = () => null;
     settings.options.generateActualValue = (_key, row) => splitter.flatOf(row as Row);
-  } else if (rows === 'keyed' && !(isWhole && copiesText)) {
+  } else if (rows === 'keyed' && !keepsText) {
     settings.options.generateActualValue = (_key, row) => splitter.valueOf(row as Row);
   }
   const keyOf = source.choosesKey ? ({ row }: RecordReader) => splitter.keyOf(row) : () => null;
@@ -75,11 +79,24 @@ export function feedPlainValues(setup: Setup): Feed {
     return { isCopying, keyOf: ({ key }) => key, valueOf: ({ value }) => value };
   }
   if (!rows) checkKeepsOrder(source);
+  if (!isSelecting && setup.isDefined && (!rows || setup.copiesText)) keepPairs(setup);
   return {
     isCopying: false,
     keyOf: ({ row }) => (source.choosesKey ? plain(splitter.keyOf(row), chosen.key) : null),
     valueOf: ({ row }) => plainValueOf(row),
   };
+}
+
+/** A pair has no room for the values of Hive directories. The path sees them in the row, and the writer gets the pair. */
+function keepPairs({ format, source }: Setup): void {
+  const { options } = format.formatSettings;
+  const {
+    generateActualKey = (key: unknown): unknown => key,
+    generateActualValue = (_key: unknown, value: unknown): unknown => value,
+  } = { ...options };
+  checkPathKeepsPartition(source);
+  options.generateActualKey = () => generateActualKey(source.reader.key, source.reader.value);
+  options.generateActualValue = () => generateActualValue(source.reader.key, source.reader.value);
 }
 
 /** Makes rows again of what a hook or a layer passes on, so that the writer gives the same bytes as without them. */

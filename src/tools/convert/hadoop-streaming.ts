@@ -1,4 +1,4 @@
-// A conversion as a mapper or reducer of Hadoop Streaming, which commits the task's work directory itself.
+// A conversion can be a mapper or reducer of Hadoop Streaming, which commits the task's work directory itself.
 import { hasCode, withDetails } from '../../base/errors.js';
 import type { TaskReceipt } from '../../commit/committer.js';
 import { resolveLocation, type Location } from '../../fs/location.js';

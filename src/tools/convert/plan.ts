@@ -1,11 +1,12 @@
-// How the records of a reader reach a format: as rows where it takes them, or else as plain values.
+// The records of a reader reach a format as rows where it takes them, and otherwise as plain values.
 import { PartfileError, toPartfileError } from '../../base/errors.js';
 import { suggestName } from '../../base/suggest.js';
 import type { RecordReader } from '../../input/record-reader.js';
 import { valuesOf } from '../../kit/declared-options.js';
 import { checkPassedOn } from '../../kit/define-format.js';
 import type { FileOutputFormat } from '../../kit/file-output-format.js';
-import type { FormatDefinition, FormatSource } from '../../kit/format-definition.js';
+import type { FormatDefinition } from '../../kit/format-definition.js';
+import type { FormatSource } from '../../kit/format-source.js';
 import { resolveFormatOptions, type FormatOptions } from '../../kit/format-options.js';
 import type { OpenRecords } from '../../kit/open-input.js';
 import { findField, type FieldReference } from '../../record/field-selector.js';
@@ -70,7 +71,15 @@ export async function planConversion(first: OpenRecords, request: Request): Prom
 
   const splitter = new RowSplitter(chosen, format.formatSettings.options);
   const copiesText = definition?.copiesText?.(valuesOf(definition.options, request.own), source) ?? false;
-  const setup = { format, source, chosen, splitter, rows: definition?.rows, copiesText };
+  const setup = {
+    format,
+    source,
+    chosen,
+    splitter,
+    isDefined: definition !== undefined,
+    rows: definition?.rows,
+    copiesText,
+  };
   // The format may have brought a hook or a layer of its own.
   const seesRecords = format.formatSettings.options.wrap || RECORD_HOOK_NAMES.some((hook) => format.hasOwnHook(hook));
   const feed = setup.rows && source.isDirect && !seesRecords ? feedRows(setup) : feedPlainValues(setup);

@@ -44,9 +44,9 @@ interface Sighting {
   readonly place: Location;
   readonly realPath: string;
   readonly size: number;
-  /** Undefined for a file. */
+  /** What lies below a directory. A file has no listing. */
   readonly listing: Listing | undefined;
-  /** It was matched only after the manifests were read, so nothing of it counts but what they record. */
+  /** Whether it was matched only after the manifests were read. Then only what they record of it counts. */
   readonly isLate: boolean;
 }
 

@@ -1,4 +1,4 @@
-// What jobs recorded about the files that are read, and the check of those files against it.
+// These functions find what jobs recorded about the files that are read, and check the files against it.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type * as Zlib from 'node:zlib';
 import { Catalog } from '../../commit/manifest/catalog.js';

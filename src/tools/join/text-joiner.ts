@@ -17,7 +17,7 @@ import { pumpFile } from '../convert/pump.js';
 /** One all-or-nothing piece of the output. */
 export type Step = (out: FormatOutput) => void | Promise<void>;
 
-/** Its records are steps, so that pieces of several formats can go into one file. */
+/** The records of this format are steps, so that pieces of several formats can go into one file. */
 export class StepFormat extends FileOutputFormat<null, Step> {
   createRecordWriter(out: FormatOutput): RecordWriter<null, Step> {
     return { write: (_key, step) => step(out), close(): void {}, abort(): void {} };
@@ -70,7 +70,10 @@ export class TextJoiner {
         );
       }
       const input = await openReader(open);
-      await (format.binary ? this.#print(input) : this.#addRows(input)).finally(() => closeRecords(input));
+      const hasNoRoom = input.reader.isKeyed && input.reader.names && content.partition.length > 0;
+      await (
+        format.binary || (hasNoRoom && !this.#settings.isOneTable) ? this.#print(input) : this.#addRows(input)
+      ).finally(() => closeRecords(input));
     } finally {
       await content.close();
     }

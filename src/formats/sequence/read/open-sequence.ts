@@ -33,7 +33,7 @@ export interface SequenceDecoding {
   maxRecordSize?: number;
 }
 
-/** Reads the header. Then take `batches()` or `pairs()` once, which closes the chunks however it ends; or `close()`. */
+/** Reads the header. The caller then takes `batches()` or `pairs()` once, or calls `close()`. Each of them closes the chunks. */
 export async function openSequence(
   chunks: AsyncIterable<Uint8Array>,
   options: SequenceDecoding & { name: string },

@@ -69,7 +69,7 @@ export class SequenceReader implements RecordReader {
     return `${writableText(this.key, this.#typeOf(0))}\t${writableText(this.value, this.#typeOf(1))}`;
   }
 
-  /** With 0, no row is made, so that records of any class can be copied. */
+  /** If no field is needed, no row is made, so that records of any class can be copied. */
   needFields(count: number): void {
     this.#makesRows = count > 0;
   }

@@ -1,4 +1,5 @@
-// Double.toString and Float.toString as specified since Java 19: the closest of the shortest decimals, of two digits or more.
+// These functions give what Double.toString and Float.toString give since Java 19: of the shortest decimals with at
+// least two digits, the one that is closest.
 
 export function javaDoubleText(value: number): string {
   return javaText(value, (size) => {

@@ -1,4 +1,4 @@
-// Hadoop's variable-length integers (WritableUtils), which are neither LEB128 nor zigzag.
+// Hadoop's variable-length integers (WritableUtils) are neither LEB128 nor zigzag.
 
 /** The most bytes that a 32-bit integer takes. */
 export const LONGEST_VINT = 5;
