@@ -66,6 +66,8 @@ const bundle = await rolldown({
 const settings = {
   format: 'cjs',
   strict: true,
+  // Node reads and parses a file sooner if it is all ASCII. The code stays readable, for the sake of stack traces.
+  minify: { compress: false, mangle: false, codegen: { asciiOnly: true, removeWhitespace: false } },
   comments: false,
   entryFileNames: '[name].cjs',
   chunkFileNames: 'chunks/[name].cjs',
