@@ -40,7 +40,9 @@ export function filesOfEntryPoint(stem, exported, chunkOf) {
   const names = exported.map(({ name }) => name).join(', ');
   return [
     [`${stem}.cjs`, `'use strict';\n${exported.map(definitionOf).join('')}`],
-    [`${stem}.js`, `import library from './${base}.cjs';\n\nexport const { ${names} } = library;\n`],
+    // Node scans a CommonJS file for names when it is imported, which is slow. This file in between gives it none.
+    [`${stem}.whole.cjs`, `const library = require('./${base}.cjs');\nmodule.exports = library;\n`],
+    [`${stem}.js`, `import library from './${base}.whole.cjs';\n\nexport const { ${names} } = library;\n`],
     [`${stem}.d.ts`, `export * from '${pathTo(`types/${stem}.js`)}';\n`],
   ];
 }
