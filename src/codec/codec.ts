@@ -1,5 +1,5 @@
 /**
- * A compression format, in both directions. Pass one wherever a codec's name is taken.
+ * A codec compresses and decompresses one format. Pass one wherever a codec's name is taken.
  *
  * @example
  * ```ts

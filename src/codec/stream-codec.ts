@@ -6,15 +6,17 @@ import { NO_BYTES } from './parser.js';
 import { resolveCodec } from './registry.js';
 import { decodeThrough, whenFinished } from './stream-decoder.js';
 
-/** What {@link streamCodec} makes a codec from. The members that it shares with {@link Codec} mean the same here. */
+/** {@link streamCodec} makes a codec from these. The members that it shares with {@link Codec} mean the same here. */
 export interface StreamCodecOptions extends Pick<
   Codec,
-  'name' | 'extension' | 'hadoopClass' | 'blockSize' | 'levels' | 'appendable' | 'matches' | 'rawBlocks'
+  'name' | 'extension' | 'hadoopClass' | 'blockSize' | 'levels' | 'appendable' | 'rawBlocks'
 > {
   /** Makes a stream that compresses. It is given `{ level }` if there are `levels`, and nothing otherwise. */
   readonly compress: (() => Duplex) | ((options: { level: number }) => Duplex);
   /** Makes a stream that decompresses. That stream must fail if its input is cut short. */
   readonly decompress: () => Duplex;
+  /** Says whether a file that starts with `head` is in this format. Without this, the extension decides. */
+  readonly matches?: (head: Uint8Array) => boolean;
 }
 
 const SHARED = ['name', 'extension', 'hadoopClass', 'blockSize', 'levels', 'appendable', 'matches', 'rawBlocks'];

@@ -116,7 +116,14 @@ export class BlockDecoder {
   }
 
   /** This is the hot loop. It has no closure, as a variable that one captures is loaded anew at each use. */
-  #runSequences(total: number, end: number, literalCount: number, output: Buffer, start: number, limit: number): number {
+  #runSequences(
+    total: number,
+    end: number,
+    literalCount: number,
+    output: Buffer,
+    start: number,
+    limit: number,
+  ): number {
     const [view, literals, words] = [BLOCK.view, LITERALS.view, slabOf(output).view];
     const [literalTable, offsetTable, matchTable] = this.#tables;
     const [forLiterals, forOffsets, forMatches] = [literalTable.entries, offsetTable.entries, matchTable.entries];
