@@ -72,11 +72,13 @@ export class ByteBuffer {
     if (this.length + count > this.bytes.length) this.#grow(this.length + count);
   }
 
+  /** Adds one byte. */
   appendByte(byte: number): void {
     this.reserve(1);
     this.bytes[this.length++] = byte;
   }
 
+  /** Adds a range of `source`. */
   append(source: Uint8Array, start: number = 0, end: number = source.length): void {
     const count = end - start;
     this.reserve(count);

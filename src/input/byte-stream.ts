@@ -66,6 +66,7 @@ export class ByteStream implements AsyncIterable<Buffer> {
     return undefined;
   }
 
+  /** Gives the chunks that are left, and then closes the stream. */
   async *[Symbol.asyncIterator](): AsyncGenerator<Buffer> {
     try {
       for (let chunk = await this.next(); chunk; chunk = await this.next()) yield chunk;

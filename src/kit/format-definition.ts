@@ -60,7 +60,7 @@ export interface FormatDefinition<
   Declared extends OptionDeclarations = OptionDeclarations,
   K = unknown,
   V = unknown,
-> extends Omit<FormatSpecification<Declared, K, V>, 'create'> {
+> extends FormatSpecification<Declared, K, V> {
   /** Its own options. */
   readonly options: Declared;
   /** The extensions by which a file without a manifest is taken for this format. */

@@ -3,7 +3,7 @@ import { PartfileError } from '../base/errors.js';
 import { kindOf } from '../base/describe.js';
 
 /** What Hive and Spark write for a null or empty partition value. */
-export const NULL_MARKER: string = '__HIVE_DEFAULT_PARTITION__';
+const NULL_MARKER: string = '__HIVE_DEFAULT_PARTITION__';
 /** The suffix of a file that `hadoop fs -put` has not finished. Spark skips such names. */
 export const COPYING_SUFFIX: string = '._COPYING_';
 

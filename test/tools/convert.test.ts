@@ -255,6 +255,8 @@ describe('a defined format of pairs', () => {
     await convert('/d.csv', '/in', { fileSystem, format, key: 'name', value: 'text', partitionBy: 'day' });
     await convert('/in', '/out', { fileSystem, inputFormat: format, partitionBy: 'day' });
     expect(await visibleTexts(fileSystem)).toEqual({ 'day=mon/part-00000': 'a=1\n', 'day=tue/part-00000': 'b=2\n' });
+    await convert('/in', '/plain', { fileSystem, inputFormat: format, format: Pairs, partitionBy: 'day' });
+    expect(await visibleTexts(fileSystem, '/plain')).toEqual(await visibleTexts(fileSystem));
     await expect(convert('/in', '/x', { fileSystem, inputFormat: format })).rejects.toThrow(/no room.*"day="/);
     await expect(merge('/in', '/all', { fileSystem, input: { format } })).rejects.toThrow(/no room.*"day="/);
     const stream = new Collector();

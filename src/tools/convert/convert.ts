@@ -22,23 +22,21 @@ export interface ConvertReport extends JobReport {
   readonly blankRows: number;
 }
 
-type Inputs = InputSource | readonly InputSource[];
-
 /** As one task of a job that {@link setupJob} started, it gives the receipt for {@link commitJob}. */
 export function convert(
-  inputs: Inputs,
+  inputs: InputSource | readonly InputSource[],
   output: string | URL,
   options: WithFormatOptions<ConvertOptions & { job: string }>,
 ): Promise<TaskReceipt>;
 /** With `commitEvery`, it adds batches until the input ends. `signal` ends a stream, whose pending records are committed. */
 export function convert(
-  inputs: Inputs,
+  inputs: InputSource | readonly InputSource[],
   output: string | URL,
   options: WithFormatOptions<ConvertOptions & { commitEvery: number }>,
 ): Promise<BatchesReport>;
 /** Without an output, it is a mapper or reducer of Hadoop Streaming, and writes into the task's work directory. */
 export function convert(
-  inputs: Inputs,
+  inputs: InputSource | readonly InputSource[],
   output: undefined,
   options?: WithFormatOptions<ConvertOptions>,
 ): Promise<TaskReceipt>;
@@ -52,12 +50,12 @@ export function convert(
  * ```
  */
 export function convert(
-  inputs: Inputs,
+  inputs: InputSource | readonly InputSource[],
   output: string | URL,
   options?: WithFormatOptions<ConvertOptions>,
 ): Promise<ConvertReport>;
 export async function convert(
-  inputs: Inputs,
+  inputs: InputSource | readonly InputSource[],
   output: string | URL | undefined,
   options: ConvertOptions = {},
 ): Promise<TaskReceipt | BatchesReport | ConvertReport> {

@@ -25,7 +25,8 @@ interface Setup {
   readonly source: FormatSource;
   readonly chosen: ChosenFields;
   readonly splitter: RowSplitter;
-  readonly isDefined: boolean;
+  /** Whether pairs stay pairs under Hive directories. If not, they become objects that have those values too. */
+  readonly keepsPairs: boolean;
   readonly rows: FormatDefinition['rows'];
   /** What the definition's `copiesText` says. */
   readonly copiesText: boolean;
@@ -79,7 +80,7 @@ export function feedPlainValues(setup: Setup): Feed {
     return { isCopying, keyOf: ({ key }) => key, valueOf: ({ value }) => value };
   }
   if (!rows) checkKeepsOrder(source);
-  if (!isSelecting && setup.isDefined && (!rows || setup.copiesText)) keepPairs(setup);
+  if (!isSelecting && setup.keepsPairs && (!rows || setup.copiesText)) keepPairs(setup);
   return {
     isCopying: false,
     keyOf: ({ row }) => (source.choosesKey ? plain(splitter.keyOf(row), chosen.key) : null),
@@ -90,13 +91,16 @@ export function feedPlainValues(setup: Setup): Feed {
 /** A pair has no room for the values of Hive directories. The path sees them in the row, and the writer gets the pair. */
 function keepPairs({ format, source }: Setup): void {
   const { options } = format.formatSettings;
-  const {
-    generateActualKey = (key: unknown): unknown => key,
-    generateActualValue = (_key: unknown, value: unknown): unknown => value,
-  } = { ...options };
+  const given = { ...options };
   checkPathKeepsPartition(source);
-  options.generateActualKey = () => generateActualKey(source.reader.key, source.reader.value);
-  options.generateActualValue = () => generateActualValue(source.reader.key, source.reader.value);
+  options.generateActualKey = () => {
+    const { key, value } = source.reader;
+    return given.generateActualKey ? given.generateActualKey(key, value) : key;
+  };
+  options.generateActualValue = () => {
+    const { key, value } = source.reader;
+    return given.generateActualValue ? given.generateActualValue(key, value) : value;
+  };
 }
 
 /** Makes rows again of what a hook or a layer passes on, so that the writer gives the same bytes as without them. */

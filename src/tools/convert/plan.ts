@@ -70,18 +70,21 @@ export async function planConversion(first: OpenRecords, request: Request): Prom
     : await make(output as FormatMaker, options, source);
 
   const splitter = new RowSplitter(chosen, format.formatSettings.options);
+  // A format without a definition has always been given a SequenceFile's pair and its Hive values as one object.
+  const keepsPairs = definition !== undefined || (first.format.name !== 'sequence' && format !== output);
   const copiesText = definition?.copiesText?.(valuesOf(definition.options, request.own), source) ?? false;
   const setup = {
     format,
     source,
     chosen,
     splitter,
-    isDefined: definition !== undefined,
+    keepsPairs,
     rows: definition?.rows,
     copiesText,
   };
   // The format may have brought a hook or a layer of its own.
-  const seesRecords = format.formatSettings.options.wrap || RECORD_HOOK_NAMES.some((hook) => format.hasOwnHook(hook));
+  const seesRecords =
+    format.formatSettings.options.wrap !== undefined || RECORD_HOOK_NAMES.some((hook) => format.hasOwnHook(hook));
   const feed = setup.rows && source.isDirect && !seesRecords ? feedRows(setup) : feedPlainValues(setup);
 
   // Records that are only copied need no fields but those of the path.
