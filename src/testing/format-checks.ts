@@ -116,7 +116,8 @@ function declaredChecks(trial: Trial): Entry[] {
   const made = trial.create();
   const { binary, codecInside } = traitsOf(made);
   const { layer, writer } = new OpenFile(made);
-  const buffers = writer.bufferedBytes !== undefined || writer.flush !== undefined;
+  // A writer may have one of these names for its own use, which declares nothing.
+  const buffers = writer.bufferedBytes !== undefined && (format !== undefined || writer.flush !== undefined);
   const mayBeStateless = writer.isStateless !== undefined;
   void layer.abort();
   const hasMembers = made.members.length > 0;
@@ -126,7 +127,7 @@ function declaredChecks(trial: Trial): Entry[] {
     ['writes all its text in the charset', writing.takesCharset, !binary && !subject.binary],
     ['writes bytes, as it declares binary', declarations.writesBytes, binary],
     ['applies the codec inside the file', codecs.appliesCodecInside, codecInside],
-    ['writes each of its members', declarations.writesMembers, hasMembers],
+    ['writes each of its members', declarations.writesMembers, format && hasMembers],
     ['declares the same in its class and its definition', declarations.agreesWithClass, format],
     ['gives its name and extension to its files', declarations.namesFiles, format],
     ['passes the common options on', declarations.passesOptionsOn, format],

@@ -8,9 +8,6 @@ const objects = ['1', '北京', 'a "b", c'].map((text, index) => [null, { id: `r
 const pairs = Object.entries({ a: '1', b: '北京', c: '3' });
 const refused = [null, Symbol('no text')] as const;
 
-/** Without `copiesText`, a line of JSON that is one scalar reaches the text format as a list. */
-const KNOWN_FAULT = 'writes the same with copiesText as without';
-
 /** MapFiles have no definition of their own, so this one gives their class the checks that need a reader. */
 const mapFormat = defineFormat({
   name: 'map',
@@ -30,6 +27,5 @@ describe.each<[string, Parameters<typeof formatChecks>[0]]>([
   ['SequenceFile', { format: sequenceFormat, records: pairs, refused }],
   ['MapFile', { format: mapFormat, records: pairs, refused }],
 ])('the definition of %s', (_name, subject) => {
-  const isText = 'format' in subject && subject.format === textFormat;
-  for (const { name, run } of formatChecks(subject)) (isText && name === KNOWN_FAULT ? it.fails : it)(name, run);
+  for (const check of formatChecks(subject)) it(check.name, check.run);
 });

@@ -1,7 +1,7 @@
 // What a writer says about its state: `bufferedBytes`, `flush` and `isStateless`.
 import assert from 'node:assert/strict';
 import { intercept, OpenFile } from './open-file.js';
-import { failureOf, type Pair, type Trial } from './trial.js';
+import { failureOf, orFail, type Pair, type Trial } from './trial.js';
 
 const LEAST_MEMORY_BUDGET = 64 << 10;
 const OPEN_FILES = 20;
@@ -74,7 +74,7 @@ export async function survivesTinyBudget(trial: Trial): Promise<void> {
 
 export async function keepsBlockOnRefusal(trial: Trial): Promise<void> {
   const accepted: Pair[] = [];
-  const file = await OpenFile.written(trial.create(), async ({ layer }) => {
+  const writing = OpenFile.written(trial.create(), async ({ layer }) => {
     const refuse = (): Promise<void> =>
       assert.rejects(async () => layer.write(...trial.subject.refused!), 'the record "refused" was accepted');
     for (const record of trial.records) {
@@ -91,7 +91,8 @@ export async function keepsBlockOnRefusal(trial: Trial): Promise<void> {
       await refuse();
     }
   });
-  await trial.assertHolds(file, accepted, 'a refused record takes others with it: write blocks with out.writeBlock');
+  const fault = 'a refused record takes others with it: write blocks with out.writeBlock';
+  await trial.assertHolds(await orFail(writing, fault), accepted, fault);
 }
 
 export async function rollsBySize(trial: Trial): Promise<void> {

@@ -49,7 +49,11 @@ export async function staysApart(trial: Trial): Promise<void> {
   }
   assertEqual(await compacted(trial, saved), 0, 'compact joins the files: declare their members, or join as "never"');
   assertEqual(contents(), before, 'files that are not joined have changed');
-  await assertGives(trial.readSaved(saved), trial.records, 'the files that stay apart do not give their records');
+  await assertGives(
+    trial.readSaved(saved),
+    trial.records,
+    'the files do not give their records: declare their members',
+  );
 }
 
 export async function appendsOrRefuses(trial: Trial): Promise<void> {

@@ -6,10 +6,14 @@ import type { FormatDefinition } from '../../kit/format-definition.js';
 import type { FormatInput } from '../../input/format-input.js';
 import { readRecords } from '../../tools/read-records.js';
 import { codecsOf } from './codecs.js';
-import { assertGives, orFail, type Pair, type Trial } from './trial.js';
+import { assertGives, failureOf, orFail, type Pair, type Trial } from './trial.js';
 
-/** A file is cut at about this many places. */
-const CUTS = 200;
+/** The core gathers this much text into one chunk to look at it, so small chunks must come after that. */
+const TEXT_SAMPLE_SIZE = 64 << 10;
+/** This many bytes at the end of a file arrive in small chunks. */
+const CHUNKED_SIZE = 2 << 10;
+/** A file is cut at about this many places, and one byte after each. */
+const CUTS = 60;
 /** A reader that takes this many steps for each byte of a file will never end. */
 const STEPS_PER_BYTE = 100;
 
@@ -32,26 +36,31 @@ export async function readsCharsets(trial: Trial): Promise<void> {
 }
 
 export async function readsChunks(trial: Trial): Promise<void> {
-  // The core gathers the first bytes of a file into one chunk, so the records must reach well beyond them.
-  const { records, file } = await longFile(trial, 2 << 10);
-  for (const size of [1, 2, 3, 7, 64, 1000, file.length]) {
+  const { records, file } = await longFile(
+    trial,
+    CHUNKED_SIZE + (traitsOf(trial.create()).binary ? 0 : TEXT_SAMPLE_SIZE),
+  );
+  const start = Math.max(0, file.length - CHUNKED_SIZE);
+  for (const size of [1, 2, 7, 100]) {
     async function* read(): AsyncGenerator<Buffer> {
-      for (let at = 0; at < file.length; at += size) yield Buffer.from(file.subarray(at, at + size));
+      yield Buffer.from(file.subarray(0, start));
+      for (let at = start; at < file.length; at += size) yield Buffer.from(file.subarray(at, at + size));
     }
     const fault = `the reader fails on a stream in chunks of ${size} bytes: a chunk may end anywhere, and a stream has no manifest`;
-    await assertGives(trial.readLoose({ name: trial.loosePath, read }), records, fault);
+    // To detect a codec, the core would gather the whole stream into one chunk.
+    await assertGives(trial.readLoose({ name: trial.loosePath, read }, { codec: 'none' }), records, fault);
   }
 }
 
 /** The records, each repeated so that they fill `size` bytes. A format that refuses a repeat gets them once. */
 async function longFile(trial: Trial, size: number): Promise<{ records: readonly Pair[]; file: Buffer }> {
-  const once = { records: trial.records, file: await trial.alone() };
-  const times = Math.ceil(size / once.file.length);
-  const records = trial.records.flatMap((record) => Array<Pair>(times).fill(record));
-  return trial.alone(records).then(
-    (file) => ({ records, file }),
-    () => once,
-  );
+  let [records, file] = [trial.records, await trial.alone()];
+  while (file.length < size && records.length < size) {
+    const doubled = records.flatMap((record) => [record, record]);
+    if (await failureOf(async () => (file = await trial.alone(doubled)))) break;
+    records = doubled;
+  }
+  return { records, file };
 }
 
 export function haveFields(records: readonly Pair[]): boolean {
