@@ -55,11 +55,12 @@ function byField(form, source, options) {
     const input = eventsFile(records, { form });
     const read = { header: form === 'csv' };
     const command = duckdb(input, `FROM ${source}`, `${options}, PARTITION_BY region`);
-    const results = await compare(
-      [...ours(input, ['--partition-by', 'region'], read), { name: 'DuckDB', command, read }],
-      { runs },
-    );
-    return { results, targets: [faster(results.partfile, results.DuckDB)] };
+    const library = { name: 'convert', command: script('jobs/convert.mjs', input, OUT), read };
+    const contenders = [...ours(input, ['--partition-by', 'region'], read), library, { name: 'DuckDB', command, read }];
+    const results = await compare(contenders, { runs });
+    const ratio = results.convert.seconds / results.partfile.seconds;
+    const likeCommand = atMost('convert takes at most 1.1× the time of the command', ratio, 1.1);
+    return { results, targets: [faster(results.partfile, results.DuckDB), likeCommand] };
   };
 }
 

@@ -14,7 +14,8 @@ export class BlockStream {
   readonly #sink: ByteSink;
   readonly #settings: FileSettings;
   #encoder: BlockEncoder | undefined;
-  #header: Uint8Array = NOTHING;
+  /** What the encoder puts before the first block. It is asked for with that block, and is empty once it is written. */
+  #header: Uint8Array | undefined;
   #written: Promise<unknown> | undefined;
   #stored: number = 0;
   #isAborted: boolean = false;
@@ -44,7 +45,6 @@ export class BlockStream {
   /** Puts the format's own encoder in the place of the codec's. No block has been pushed yet. */
   encodeWith(encoder: BlockEncoder): void {
     this.#encoder = encoder;
-    this.#header = encoder.header?.() ?? NOTHING;
   }
 
   /** Pushes the last block, which may be empty, and then completes the file. */
@@ -80,13 +80,14 @@ export class BlockStream {
     isLast: boolean,
     earlier: Promise<unknown> | undefined,
   ): Promise<void> {
-    const { budget, latch, codec } = this.#settings;
+    const { budget, latch, codec, level, isCodecInside } = this.#settings;
     let doing = `the codec ${codec.name} failed`;
     const slab = block instanceof Promise ? undefined : block;
     const size = slab?.bytes.length ?? length;
     budget.takeOff(size, slab);
     try {
-      const encoder = this.#encoder ?? this.#start();
+      const encoder = (this.#encoder ??= isCodecInside ? AS_IT_IS : codec.createEncoder(level));
+      this.#header ??= encoder.header?.() ?? NOTHING;
       const body = !slab
         ? await (block as Promise<Uint8Array>)
         : length === 0
@@ -107,12 +108,6 @@ export class BlockStream {
     } finally {
       budget.land(size, slab);
     }
-  }
-
-  #start(): BlockEncoder {
-    const { codec, level, isCodecInside } = this.#settings;
-    this.encodeWith(isCodecInside ? AS_IT_IS : codec.createEncoder(level));
-    return this.#encoder!;
   }
 
   async #write(pieces: Uint8Array[]): Promise<void> {

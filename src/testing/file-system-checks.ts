@@ -50,7 +50,7 @@ class Sandbox {
   async lists(name: string, expected: readonly string[]): Promise<void> {
     const entries = await this.fs.list(this.at(name));
     const names = entries.map((entry) => entry.name + (entry.type === 'directory' ? '/' : ''));
-    assert.deepEqual(names.sort(), [...expected].sort());
+    assert.deepEqual([...names].sort(), [...expected].sort());
   }
 
   /** Seals an upload, and returns its ticket as another process would get it. */

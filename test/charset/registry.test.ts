@@ -64,7 +64,8 @@ test('UTF-8 loads no dependency, and GBK only its table', () => {
     }`;
   const [{ text }] = buildSync({
     stdin: { contents, resolveDir: PROJECT_ROOT },
-    define: { 'import.meta.url': JSON.stringify(pathToFileURL(join(PROJECT_ROOT, 'package.json'))) },
+    packages: 'external',
+    banner: { js: 'const require = createRequire(import.meta.url);' },
     bundle: true,
     write: false,
     platform: 'node',
