@@ -24,12 +24,12 @@ export interface Route {
 export class TaskPaths<K, V> {
   /** Whether all records go to one path. */
   readonly isFixed: boolean;
+  /** Whether a hook of the user's makes each record's path from the leaf name. */
+  readonly hasRecordHook: boolean;
   readonly #format: FileOutputFormat<K, V>;
   readonly #context: TaskContext;
   readonly #naming: Naming;
   readonly #leaf: AppendedName;
-  /** Whether a hook of the user's makes each record's path from the leaf name. */
-  readonly #hasRecordHook: boolean;
   /** Whether such a hook, or the option `numOfTrailingLegs`, may change a path. */
   readonly #isHooked: boolean;
   readonly #isKeyed: boolean;
@@ -61,9 +61,9 @@ export class TaskPaths<K, V> {
     };
     const leaf = (this.#leaf = appendedName(makeLeaf(given.plain), given, context, makeLeaf));
     if (typeof leaf.plain !== 'string') checkRoutedPath(leaf.plain);
-    this.#hasRecordHook =
+    this.hasRecordHook =
       format.hasOwnHook('generateFileNameForKeyValue') || format.hasOwnHook('getInputFileBasedOutputFileName');
-    this.#routedLeaf = this.#hasRecordHook ? leaf.plain : leaf.stored;
+    this.#routedLeaf = this.hasRecordHook ? leaf.plain : leaf.stored;
     this.#paths = this.#recordPathsFor(this.#routedLeaf);
     const variesByTemplate = template !== undefined && (template.fields.length > 0 || template.usesInput);
     this.#isHooked = format.hasRoutingHook;
@@ -82,7 +82,7 @@ export class TaskPaths<K, V> {
 
   /** The route for a path that `pathOf` has just given this record for the first time. */
   routeOf(path: string, key: K, value: V): Route {
-    if (!this.#hasRecordHook) return { path, mayBeRenamed: this.#leaf.mayBeRenamed && this.#usesLeaf };
+    if (!this.hasRecordHook) return { path, mayBeRenamed: this.#leaf.mayBeRenamed && this.#usesLeaf };
     const remake = (leaf: string): string =>
       this.#applyHooks(key, value, this.#recordPathsFor(leaf)?.pathOf(key, value) ?? leaf);
     const { stored, mayBeRenamed } = appendedName(path, this.#leaf, this.#context, remake);

@@ -36,7 +36,7 @@ class TaskWriter<K, V> implements OutputWriter<K, V> {
   readonly #actual: ActualRecords<K, V>;
   readonly #files: TaskFiles<K, V>;
   readonly #routing: RoutingWriter<K, V>;
-  /** The path of the record that is being written, and the record as it came. */
+  /** The path of the record that is being written, and the record as it came if a hook may ask for it again. */
   #path: string = '';
   #key: K | undefined;
   #value: V | undefined;
@@ -65,8 +65,10 @@ class TaskWriter<K, V> implements OutputWriter<K, V> {
     const actualKey = this.#actual.keyOf(key, value);
     const actualValue = this.#actual.valueOf(key, value);
     this.#path = path;
-    this.#key = key;
-    this.#value = value;
+    if (this.#paths.hasRecordHook) {
+      this.#key = key;
+      this.#value = value;
+    }
     return this.#routing.write(actualKey, actualValue);
   }
 
