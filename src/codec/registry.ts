@@ -138,3 +138,8 @@ export function detectCodec(path: string, head: Uint8Array, custom: readonly Cod
     none
   );
 }
+
+/** A path without the extension that names its codec. */
+export function withoutCodecExtension(path: string): string {
+  return path.slice(0, path.length - codecForPath(path).extension.length);
+}

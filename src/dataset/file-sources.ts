@@ -7,7 +7,7 @@ import { withRemedyRespelt } from '../base/option-names.js';
 import { AS_READ_OPTIONS, type InputFile } from '../input/input-file.js';
 import { openInput } from '../kit/open-input.js';
 import { findInputs } from '../tools/find/find-inputs.js';
-import { readSettingsFor } from '../tools/input-options.js';
+import { readSettingsFor, type ReadSettings } from '../tools/input-options.js';
 import { openSequence, type SequenceDecoding } from '../formats/sequence/read/open-sequence.js';
 import { wrongArgument } from './arguments.js';
 import { BatchCursor } from './batch-cursor.js';
@@ -57,7 +57,7 @@ function fromFiles<T>(
   operator: string,
   paths: string | URL | readonly (string | URL)[],
   options: FileSourceOptions,
-  read: (input: InputFile) => AsyncGenerator<readonly T[]>,
+  read: (input: InputFile, settings: ReadSettings) => AsyncGenerator<readonly T[]>,
 ): Dataset<T> {
   const patterns = [paths].flat();
   for (const path of patterns) {
@@ -72,16 +72,16 @@ function fromFiles<T>(
         new ChainCursor(partitions[index].length, (position) => {
           const input = partitions[index][position];
           origin.inputFile = input.name;
-          return new BatchCursor(run, read(input));
+          return new BatchCursor(run, read(input, settings));
         }),
     };
   });
 }
 
 /** The lines of a file in any codec and charset, many at a time, cut as Hadoop cuts them. */
-async function* readLines(file: InputFile, options: TextFileOptions): AsyncGenerator<string[], void> {
+async function* readLines(file: InputFile, settings: ReadSettings): AsyncGenerator<string[], void> {
   try {
-    const { format, content } = await openInput(file, readSettingsFor(options));
+    const { format, content } = await openInput(file, settings);
     try {
       if (!format.binary) return yield* content.lineBatches();
       throw new PartfileError('UNSUPPORTED', 'this is a SequenceFile, not text', {
@@ -109,7 +109,7 @@ export function textFile(
   options: TextFileOptions = {},
 ): Dataset<string> {
   checkOptionNames(options, [...OPTION_NAMES, 'charset', 'codec']);
-  return fromFiles('textFile', paths, options, (input) => readLines(input, options));
+  return fromFiles('textFile', paths, options, readLines);
 }
 
 /**

@@ -1,7 +1,7 @@
 import { PartfileError } from '../base/errors.js';
 import { SpillFile } from '../bytes/spill-file.js';
 import type { Codec } from '../codec/codec.js';
-import { codecForPath } from '../codec/registry.js';
+import { withoutCodecExtension } from '../codec/registry.js';
 import type { FileLayout } from '../record/file-facts.js';
 import type { ByteStream } from './byte-stream.js';
 import type { Content } from './content.js';
@@ -26,7 +26,7 @@ export interface Dialect {
 
 /** The extension that tells a file's format, such as `.csv` for `a.CSV.gz`. */
 export function typeExtensionOf(name: string): string {
-  return /\.\w+$/.exec(name.slice(0, name.length - codecForPath(name).extension.length))?.[0].toLowerCase() ?? '';
+  return /\.\w+$/.exec(withoutCodecExtension(name))?.[0].toLowerCase() ?? '';
 }
 
 /** An open file whose format is known. */

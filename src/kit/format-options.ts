@@ -6,6 +6,7 @@ import type { Codec } from '../codec/codec.js';
 import { resolveCodec, resolveLevel } from '../codec/registry.js';
 import type { UnmappablePolicy } from '../file/text-encoding.js';
 import { parseTemplate, type PathTemplate } from '../path/template.js';
+import { isFieldReference } from '../record/field-selector.js';
 import type { FileLayout } from '../record/file-facts.js';
 import type { Delivery } from '../writer/file-writer.js';
 import type { RecordWriter } from '../writer/record-writer.js';
@@ -162,9 +163,7 @@ export function isExtension(text: unknown): boolean {
 
 function resolvePartitionFields(given: FormatOptions['partitionBy']): (string | number)[] {
   const fields = [given ?? []].flat();
-  const isField = (field: unknown): boolean =>
-    typeof field === 'string' ? field !== '' : Number.isSafeInteger(field) && (field as number) > 0;
-  if (fields.every(isField) && new Set(fields).size === fields.length) return fields;
+  if (fields.every(isFieldReference) && new Set(fields).size === fields.length) return fields;
   throw invalid('partitionBy', 'a list of distinct field names or numbers from 1');
 }
 

@@ -44,9 +44,17 @@ export function formatByName(name: string, formats: readonly FormatDefinition[])
   return formats.find(({ inputExtensions }) => inputExtensions.some((it) => it.toLowerCase() === extension));
 }
 
+/** The format that a job recorded for a file, if it is among these. */
+export function recordedFormatOf(
+  { recorded }: InputFile,
+  formats: readonly FormatDefinition[],
+): FormatDefinition | undefined {
+  return formats.find(({ name }) => name === recorded?.layout.format);
+}
+
 export async function openInput<File extends InputFile>(file: File, settings: InputSettings): Promise<OpenInput<File>> {
   const { formats, format: given } = settings;
-  const recorded = formats.find(({ name }) => name === file.recorded?.layout.format);
+  const recorded = recordedFormatOf(file, formats);
   const byContent = (head: Buffer): FormatDefinition | undefined => formats.find((it) => matches(it, head));
   const isContainer = (head: Buffer): boolean =>
     Boolean((recorded ?? (given?.matches === undefined && given?.codecInside ? given : byContent(head)))?.codecInside);

@@ -1,5 +1,5 @@
+import { withoutCodecExtension } from '../codec/registry.js';
 import { hivePartition } from '../path/escape.js';
-import { withoutCodecExtension } from '../path/input-names.js';
 import { RowPathCache } from '../path/row-path-cache.js';
 import { pathValueOf, type PathTemplate } from '../path/template.js';
 import { FieldSelector, findField, type Names } from '../record/field-selector.js';

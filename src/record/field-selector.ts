@@ -16,6 +16,10 @@ export interface FieldRules {
 
 const MOST_CACHED_SHAPES = 1024;
 
+export function isFieldReference(field: unknown): boolean {
+  return typeof field === 'string' ? field !== '' : Number.isSafeInteger(field) && (field as number) > 0;
+}
+
 /**
  * The index of a field among `names`, or -1 for a name that is not there. A name that differs only in case or in the
  * spaces around it counts, unless the exact one is there too.

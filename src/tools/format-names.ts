@@ -2,7 +2,7 @@
 import { PartfileError } from '../base/errors.js';
 import { suggestName } from '../base/suggest.js';
 import { builtInFormats } from '../formats/public.js';
-import type { OptionDeclaration } from '../kit/declared-options.js';
+import { checkValue, type OptionDeclaration } from '../kit/declared-options.js';
 import { defineFormat } from '../kit/define-format.js';
 import type { FormatDefinition, FormatSpecification } from '../kit/format-definition.js';
 import { READ_OPTION_NAMES, TOOL_OPTION_NAMES } from './option-lists.js';
@@ -70,4 +70,9 @@ export function ownValuesIn(
   const values = given as Record<string, string | number | boolean>;
   const present = options.filter(({ name }) => values[name] !== undefined);
   return Object.fromEntries(present.map(({ name, declaredAs }) => [declaredAs, values[name]]));
+}
+
+/** Refuses a wrong value for one of these options, by the name under which it was given. */
+export function checkOwnValues(given: object, options: readonly FormatOption[]): void {
+  for (const option of options) checkValue(option.name, option, given[option.name as keyof object]);
 }

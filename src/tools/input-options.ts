@@ -7,12 +7,11 @@ import { builtInFormats } from '../formats/public.js';
 import type { Writable } from '../formats/sequence/public.js';
 import type { FileSystem } from '../fs/file-system.js';
 import type { ReaderOptions } from '../input/reader-options.js';
-import { checkValue } from '../kit/declared-options.js';
 import { hasReader } from '../kit/define-format.js';
 import type { FormatDefinition } from '../kit/format-definition.js';
 import type { InputSettings } from '../kit/open-input.js';
 import type { FindOptions } from './find/find-inputs.js';
-import { optionsOfFormat, ownValuesIn, resolveFormat, type DefinedFormat } from './format-names.js';
+import { checkOwnValues, optionsOfFormat, ownValuesIn, resolveFormat, type DefinedFormat } from './format-names.js';
 import { READ_OPTION_NAMES } from './option-lists.js';
 
 /** The name of a built-in format, for reading. */
@@ -68,9 +67,7 @@ export function checkedSettings(
 export function readSettingsFor(options: InputOptions, sharedWithOutput: readonly string[] = []): ReadSettings {
   checkReaderOptions(options);
   const formats = formatsIn(options);
-  for (const option of formats.flatMap((format) => optionsOfFormat(format, 'input'))) {
-    checkValue(option.name, option, ownValuesIn(options, [option])[option.declaredAs]);
-  }
+  for (const format of formats) checkOwnValues(options, optionsOfFormat(format, 'input'));
   const { format } = options;
   return {
     ...options,

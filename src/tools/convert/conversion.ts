@@ -2,16 +2,22 @@
 import { mention } from '../../base/option-names.js';
 import { checkOptionNames } from '../../base/options.js';
 import { builtInFormats } from '../../formats/public.js';
-import { checkValue } from '../../kit/declared-options.js';
 import type { FormatDefinition } from '../../kit/format-definition.js';
 import { FORMAT_OPTION_NAMES, resolveFormatOptions, type FormatOptions } from '../../kit/format-options.js';
 import type { OpenRecords } from '../../kit/open-input.js';
-import type { FieldReference } from '../../record/field-selector.js';
+import { isFieldReference, type FieldReference } from '../../record/field-selector.js';
 import type { InputSource } from '../find/sources.js';
-import { inputNameOf, optionsOfFormat, ownValuesIn, resolveFormat, type DefinedFormat } from '../format-names.js';
+import {
+  checkOwnValues,
+  inputNameOf,
+  optionsOfFormat,
+  ownValuesIn,
+  resolveFormat,
+  type DefinedFormat,
+} from '../format-names.js';
 import { formatsIn, ownInputOptionNames, readSettingsFor } from '../input-options.js';
 import { CONVERSION_OPTION_NAMES, SHARED_READ_OPTION_NAMES } from '../option-lists.js';
-import { invalidOption, picked, refuse, type ConversionOptions, type FormatMaker } from './options.js';
+import { invalidOption, isDefined, picked, refuse, type ConversionOptions, type FormatMaker } from './options.js';
 import { checkOverlap } from './overlap.js';
 import { planConversion, type Plan } from './plan.js';
 import { Source } from './source.js';
@@ -46,7 +52,7 @@ export async function openConversion(
   const readFormats = formatsIn({ format, formats: options.formats });
   const writeFormats = [...(isDefined(given) ? [given] : []), ...readFormats];
   const inputNames = ownInputOptionNames(readFormats);
-  const outputNames = writeFormats.flatMap((it) => optionsOfFormat(it, 'output').map(({ name }) => name));
+  const outputNames = writeFormats.flatMap(namesOf);
   checkOptionNames(options, [
     ...new Set([...FORMAT_OPTION_NAMES, ...SHARED_READ_OPTION_NAMES, ...CONVERSION_OPTION_NAMES]),
     ...new Set([...occasion.optionNames, ...inputNames, ...outputNames]),
@@ -66,7 +72,7 @@ export async function openConversion(
     // An empty input may not show its format.
     if (!source.isEmpty) checkOptionsApply(options, output, source.first, inputNames);
     const ownOptions = isDefined(output) ? optionsOfFormat(output, 'output') : [];
-    for (const it of ownOptions) checkValue(it.name, it, ownValuesIn(options, [it])[it.declaredAs]);
+    checkOwnValues(options, ownOptions);
     // A plug-in's files are written again with the options that they were read with.
     const kept =
       output === source.first.format && !builtInFormats.includes(source.first.format) ? source.first.options : {};
@@ -90,19 +96,13 @@ function outputOf(format: ConversionOptions['format']): FormatDefinition | Forma
     : resolveFormat(format as string | DefinedFormat, 'output');
 }
 
-export function isDefined(format: FormatDefinition | FormatMaker | undefined): format is FormatDefinition {
-  return typeof format === 'object' && 'inputExtensions' in format;
-}
-
 function namesOf(output: FormatDefinition | FormatMaker): string[] {
   return isDefined(output) ? optionsOfFormat(output, 'output').map(({ name }) => name) : [];
 }
 
 function fieldsOf(name: string, given: ConversionOptions['key']): FieldReference[] | undefined {
   const fields = given === undefined ? undefined : [given].flat();
-  const isField = (field: unknown): boolean =>
-    typeof field === 'string' ? field !== '' : Number.isSafeInteger(field) && (field as number) > 0;
-  if (fields === undefined || (fields.length > 0 && fields.every(isField))) return fields;
+  if (fields === undefined || (fields.length > 0 && fields.every(isFieldReference))) return fields;
   throw invalidOption(`${mention(name)} is no list of fields`, 'Give their names, or their numbers from 1.');
 }
 

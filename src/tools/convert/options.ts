@@ -6,6 +6,7 @@ import type { SequenceCompression, WritableValues } from '../../formats/sequence
 import type { JobOptions, Progress } from '../../job/job-options.js';
 import type { JobReport } from '../../job/report.js';
 import type { FileOutputFormat } from '../../kit/file-output-format.js';
+import type { FormatDefinition } from '../../kit/format-definition.js';
 import type { FormatOptions } from '../../kit/format-options.js';
 import type { Partitioner } from '../../path/partitioner.js';
 import type { FieldReference } from '../../record/field-selector.js';
@@ -88,6 +89,10 @@ export interface ConvertOptions extends ConversionOptions, Omit<JobOptions, 'onP
 
 /** The switches that are on unless they are turned off. */
 const ON_BY_DEFAULT: readonly string[] = ['sync', 'outputHeader'];
+
+export function isDefined(format: FormatDefinition | FormatMaker | undefined): format is FormatDefinition {
+  return typeof format === 'object' && 'inputExtensions' in format;
+}
 
 export function invalidOption(reason: string, remedy: string): PartfileError {
   return new PartfileError('INVALID_OPTION', reason, { remedy });

@@ -12,7 +12,7 @@ import type { OpenRecords } from '../../kit/open-input.js';
 import { findField, type FieldReference } from '../../record/field-selector.js';
 import { RowSplitter, type ChosenFields } from '../../record/row-splitter.js';
 import { feedPlainValues, feedRows, type Feed } from './feeds.js';
-import { invalidOption, type FormatMaker } from './options.js';
+import { invalidOption, isDefined, type FormatMaker } from './options.js';
 
 /** The hooks that are given a record. */
 const RECORD_HOOK_NAMES = ['generateFileNameForKeyValue', 'generateActualKey', 'generateActualValue'] as const;
@@ -42,7 +42,7 @@ export async function planConversion(first: OpenRecords, request: Request): Prom
   const chosen: ChosenFields = { key, value, partitionBy };
   const inPath = (template?.fields ?? []).filter((field) => field !== 'key' || key.length === 0);
   const names = first.reader.isEmpty ? undefined : first.reader.names;
-  const definition = typeof output === 'object' && 'inputExtensions' in output ? output : undefined;
+  const definition = isDefined(output) ? output : undefined;
   if (!first.reader.isEmpty && first.reader.row.syntax !== 'jsonl') {
     for (const field of [...key, ...(value ?? []), ...partitionBy, ...inPath]) checkField(field, first);
   }

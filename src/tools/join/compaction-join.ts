@@ -3,8 +3,7 @@ import type { ByteSink } from '../../bytes/sink.js';
 import { markOf } from '../../charset/evidence.js';
 import type { AttemptCommitter } from '../../commit/committer.js';
 import { inFile } from '../../input/input-file.js';
-import type { FormatDefinition } from '../../kit/format-definition.js';
-import { closeRecords, openInput, openReader, type OpenInput } from '../../kit/open-input.js';
+import { closeRecords, openInput, openReader, recordedFormatOf, type OpenInput } from '../../kit/open-input.js';
 import { SingleFileWriter } from '../../kit/stream-writer.js';
 import type { FileFacts } from '../../record/file-facts.js';
 import type { FoundInput } from '../find/find-inputs.js';
@@ -14,11 +13,6 @@ import { StepFormat, type Step } from './text-joiner.js';
 
 /** Records are only copied, so there is nothing to warn of. */
 const ignore = (): void => {};
-
-/** The format that a job recorded for a file, if it is known. */
-export function formatOf({ recorded }: FoundInput, { formats }: ReadSettings): FormatDefinition | undefined {
-  return formats.find(({ name }) => name === recorded?.layout.format);
-}
 
 /** What stands before a recorded file's first record, in a form to compare. */
 export async function headerOf(file: FoundInput, settings: ReadSettings): Promise<string> {
@@ -42,7 +36,7 @@ export async function joinFiles(
   signal: AbortSignal | undefined,
 ): Promise<void> {
   const files = run.map(({ recorded }) => recorded!);
-  const format = formatOf(run[0], settings)!;
+  const format = recordedFormatOf(run[0], settings.formats)!;
   const records = files.reduce((sum, file) => sum + file.records, 0);
   const described = Object.entries(format.describeJoined?.(files) ?? {}).filter(([, value]) => value !== undefined);
   const describe = (): FileFacts => {

@@ -2,10 +2,11 @@ import { codecNames } from '../../codec/registry.js';
 import type { OutputFile } from '../../commit/committer.js';
 import { parentOf } from '../../fs/paths.js';
 import type { FormatDefinition } from '../../kit/format-definition.js';
+import { recordedFormatOf } from '../../kit/open-input.js';
 import { seriesOf } from '../../path/series.js';
 import type { FoundInput } from '../find/find-inputs.js';
 import type { ReadSettings } from '../input-options.js';
-import { formatOf, headerOf } from './compaction-join.js';
+import { headerOf } from './compaction-join.js';
 import { joinOf } from './record-joiner.js';
 
 /**
@@ -21,7 +22,7 @@ export async function planCompaction(
   const series = new Map<string, FoundInput[]>();
   for (const input of inputs) {
     const { recorded } = input;
-    const format = formatOf(input, options);
+    const format = recordedFormatOf(input, options.formats);
     if (!recorded || !format || joinOf(format) === 'never' || input.hasMembers || !codecs.includes(recorded.codec))
       continue;
     const key = kindOf(recorded, format);
