@@ -1,4 +1,5 @@
 import { PartfileError } from '../base/errors.js';
+import { asBuffer } from '../bytes/as-buffer.js';
 import type { CharsetDecoder } from './charset.js';
 
 const NO_BYTES: Buffer = Buffer.alloc(0);
@@ -47,7 +48,7 @@ export class StrictDecoder implements CharsetDecoder {
 
   write(bytes: Uint8Array): string {
     if (this.#heldBack.length > 0) return this.#decode(Buffer.concat([this.#heldBack, bytes]), false);
-    return this.#decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), false);
+    return this.#decode(asBuffer(bytes), false);
   }
 
   end(): string {

@@ -1,9 +1,9 @@
 import { constants } from 'node:buffer';
 import { PartfileError } from '../base/errors.js';
 import { checkCount } from '../base/options.js';
+import { asBuffer } from '../bytes/as-buffer.js';
 import type { Codec } from './codec.js';
 import { beyondLimit } from './corrupt.js';
-import { asBuffer } from './parser.js';
 import { resolveCodec, resolveLevel } from './registry.js';
 
 export function checkBytes(bytes: Uint8Array): void {

@@ -1,8 +1,9 @@
 // This is Hadoop's framing for Snappy and LZ4. A block is its decoded size and then chunks, each of which is its own
 // size and its bytes. Sizes are big-endian int32. There is no magic number and no checksum, and Hadoop stops reading at
 // a block of size 0.
+import { asBuffer } from '../bytes/as-buffer.js';
 import type { BlockEncoder, Codec } from './codec.js';
-import { asBuffer, Input, MOST_AT_ONCE, parseAtOnce, parseStream, type Parsing } from './parser.js';
+import { Input, MOST_AT_ONCE, parseAtOnce, parseStream, type Parsing } from './parser.js';
 import { compressFramed, encodeInPieces, rawBlocksOf, type BlockFormat, type Compressed } from './pieces.js';
 
 /** Hadoop's `io.compression.codec.*.buffersize` is this by default. A chunk must fit in it, compressed or not. */

@@ -1,4 +1,5 @@
 import { isSliceOver, nextSlice } from '../base/pace.js';
+import { asBuffer } from '../bytes/as-buffer.js';
 import { corrupt, corruptBecause, CUT_SHORT } from './corrupt.js';
 
 /**
@@ -14,10 +15,6 @@ export const PAUSE = 0;
 /** No more than this is decoded without giving the event loop a turn. */
 export const MOST_AT_ONCE: number = 2 * 1024 * 1024;
 export const NO_BYTES: Buffer = Buffer.alloc(0);
-
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
 
 /** Holds the compressed bytes that have arrived and are not yet decoded. */
 export class Input {

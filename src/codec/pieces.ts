@@ -1,6 +1,6 @@
+import { asBuffer } from '../bytes/as-buffer.js';
 import type { Codec } from './codec.js';
 import { beyondLimit } from './corrupt.js';
-import { asBuffer } from './parser.js';
 
 export type Compressed = Uint8Array | Promise<Uint8Array>;
 

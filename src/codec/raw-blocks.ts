@@ -1,9 +1,9 @@
 import { constants } from 'node:buffer';
 import { checkCount } from '../base/options.js';
+import { asBuffer } from '../bytes/as-buffer.js';
 import { checkBytes, compress, decompress } from './buffers.js';
 import type { Codec } from './codec.js';
 import { beyondLimit, corruptBecause } from './corrupt.js';
-import { asBuffer } from './parser.js';
 import { resolveCodec, resolveLevel } from './registry.js';
 
 /**

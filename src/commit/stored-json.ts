@@ -4,6 +4,7 @@ import { PartfileError } from '../base/errors.js';
 import { readWholeFile, writeAndClose, writeWholeFile } from '../fs/whole-files.js';
 import { unlessMissing, type Output } from './output.js';
 import { forEachPaced, isSliceOver, nextSlice } from '../base/pace.js';
+import { asBuffer } from '../bytes/as-buffer.js';
 
 export const FORMAT_VERSION = 2;
 
@@ -95,7 +96,7 @@ export function readLines(output: Output, path: string, take: (item: Fields) => 
       else throw damaged(output, path, `line ${count + 2} is not valid`);
     };
     for await (const chunk of output.fs.read(output.at(path))) {
-      const lines = (rest + decoder.write(Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length))).split('\n');
+      const lines = (rest + decoder.write(asBuffer(chunk))).split('\n');
       rest = lines.pop()!;
       await forEachPaced(lines, takeLine);
     }

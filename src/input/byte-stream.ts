@@ -1,8 +1,6 @@
-const NO_BYTES: Buffer = Buffer.alloc(0);
+import { asBuffer } from '../bytes/as-buffer.js';
 
-function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
+const NO_BYTES: Buffer = Buffer.alloc(0);
 
 /**
  * A stream of chunks whose start can be looked at before it is read. It can be read once.

@@ -1,6 +1,7 @@
 import { FieldKind, type Row } from '../record/row.js';
 import { PartfileError } from '../base/errors.js';
 import { checkChoice } from '../base/options.js';
+import { asBuffer } from '../bytes/as-buffer.js';
 import type { RecordOutput } from '../file/record-output.js';
 import type { FormatWriter } from './record-writer.js';
 import { serialized, textOf, type Serializer } from '../record/text-of.js';
@@ -180,7 +181,7 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
 
   #writeBytes(bytes: Uint8Array, role: string): void {
     if (this.#guardsLines) {
-      const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+      const buffer = asBuffer(bytes);
       const endings = ['\n', '\r', this.#unusualEnding];
       if (endings.some((ending) => ending !== undefined && buffer.includes(ending))) throw lineBreakIn(role);
     }

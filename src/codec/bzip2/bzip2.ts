@@ -1,6 +1,7 @@
+import { asBuffer } from '../../bytes/as-buffer.js';
 import type { BlockEncoder, Codec } from '../codec.js';
 import { Lazy } from '../dependencies.js';
-import { asBuffer, parseAtOnce, parseStream } from '../parser.js';
+import { parseAtOnce, parseStream } from '../parser.js';
 import { addBlockCrc, BLOCK_MAGIC, BYTES_PER_LEVEL, END_MAGIC, levelOf } from './format.js';
 
 const DEFAULT_LEVEL = 9;

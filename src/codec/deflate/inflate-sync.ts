@@ -1,7 +1,8 @@
 import type * as Zlib from 'node:zlib';
 import { loadAddOn } from '../../base/load.js';
+import { asBuffer } from '../../bytes/as-buffer.js';
 import { zlib } from '../dependencies.js';
-import { asBuffer, MOST_AT_ONCE } from '../parser.js';
+import { MOST_AT_ONCE } from '../parser.js';
 import { adler32 } from './adler32.js';
 
 type Format = 'gzip' | 'deflate';

@@ -1,7 +1,8 @@
 import type * as Napi from 'lz4-napi';
 import { loadAddOn } from '../../base/load.js';
+import { asBuffer } from '../../bytes/as-buffer.js';
 import { checkBlock } from '../corrupt.js';
-import { asBuffer, NO_BYTES } from '../parser.js';
+import { NO_BYTES } from '../parser.js';
 import type { BlockFormat } from '../pieces.js';
 import { onThisThread } from '../repeats.js';
 import { compressLz4, lz4Bound, walkLz4 } from './portable.js';
