@@ -25,3 +25,7 @@ export function checkCount(name: string, value: number | undefined, least: numbe
     remedy: `Give a whole number of at least ${least}.`,
   });
 }
+
+export function invalidOption(reason: string, remedy: string): PartfileError {
+  return new PartfileError('INVALID_OPTION', reason, { remedy });
+}

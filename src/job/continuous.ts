@@ -6,7 +6,7 @@ import { abortedBy, PartfileError, toPartfileError, withDetails } from '../base/
 import type { FileOutputFormat } from '../kit/file-output-format.js';
 import { checkFormatFor } from '../kit/declarations.js';
 import { resolveLocation, type Location } from '../fs/location.js';
-import { checkCount, checkOptionNames } from '../base/options.js';
+import { checkCount, checkOptionNames, invalidOption } from '../base/options.js';
 import { warnOnce } from '../base/warnings.js';
 import { FailureLatch } from '../file/failure-latch.js';
 import type { RecordWriter } from '../writer/record-writer.js';
@@ -95,7 +95,8 @@ export async function openContinuous<K, V>(
   for (const name of ['commitEvery', 'commitRecords', 'commitBytes'] as const) checkCount(name, options[name]);
   checkCount('task', options.task, 0);
   const { stream, signal } = options;
-  if (stream !== undefined && typeof stream !== 'string') throw misuse('stream is not a string', 'Give it a name.');
+  if (stream !== undefined && typeof stream !== 'string')
+    throw invalidOption('stream is not a string', 'Give it a name.');
   const location = await resolveLocation(directory, options.fileSystem);
   const warn = warnOnce(options);
   const rejected = await rejectedDirectoryFor(location, options, warn);
@@ -116,10 +117,6 @@ function openBatchCommitter(location: Location, options: ContinuousOptions, star
   const maxOpenFiles = Math.ceil((options.maxOpenFiles ?? DEFAULT_MAX_OPEN_FILES) / 2);
   const committerOptions = committerOptionsFor({ mode: 'append', sync: options.sync, maxOpenFiles });
   return openCommitter(location, { ...committerOptions, renameOnConflict: true, startedAt });
-}
-
-function misuse(reason: string, remedy: string): PartfileError {
-  return new PartfileError('INVALID_OPTION', reason, { remedy });
 }
 
 interface Batch<K, V> {
@@ -186,8 +183,9 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
 
   advance(position: string): void | Promise<void> {
     this.#checkOpen();
-    if (this.#options.stream === undefined) throw misuse('a position needs a name', 'Give the option stream.');
-    if (typeof position !== 'string') throw misuse('the position is not a string', 'Use String or JSON.stringify.');
+    if (this.#options.stream === undefined) throw invalidOption('a position needs a name', 'Give the option stream.');
+    if (typeof position !== 'string')
+      throw invalidOption('the position is not a string', 'Use String or JSON.stringify.');
     this.#reached = position;
     this.#isPastPosition = false;
     return this.#endBatchIfDue();
@@ -198,7 +196,7 @@ class BatchingWriter<K, V> implements ContinuousWriter<K, V> {
     const hasRecords = Boolean(this.#batch?.records);
     if (position !== undefined) void this.advance(position);
     if (this.#isPastPosition) {
-      throw misuse(
+      throw invalidOption(
         'records were written after the last position, and a replay would write them twice',
         'Call advance after the last record of each message, or abort to drop the batch.',
       );

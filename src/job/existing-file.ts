@@ -9,6 +9,7 @@ import { detectCodec } from '../codec/registry.js';
 import { PartfileError, toPartfileError, withDetails } from '../base/errors.js';
 import type { FileOutputFormat } from '../kit/file-output-format.js';
 import { mention } from '../base/option-names.js';
+import { invalidOption } from '../base/options.js';
 import { readRange } from '../fs/ranges.js';
 import { outerCodecOf, recordedLayoutOf, traitsOf } from '../kit/declarations.js';
 import type { Location } from '../fs/location.js';
@@ -64,11 +65,14 @@ async function contentEnds(file: Location, size: number, codec: Codec): Promise<
   const stored = { head, tail: (await endsOf(readRange(file, Math.max(0, size - TAIL_SIZE)))).tail };
   const found = detectCodec(path, stored.head, [codec]);
   if (found.name !== codec.name) {
-    throw misfit(`the file's codec is ${found.name}, not ${codec.name}`, `Give ${mention('codec', found.name)}.`);
+    throw invalidOption(
+      `the file's codec is ${found.name}, not ${codec.name}`,
+      `Give ${mention('codec', found.name)}.`,
+    );
   }
   if (codec.name === 'none') return stored;
   if (await endsWithTerminator(codec, stored.tail, () => fs.read(path))) {
-    throw misfit('the file ends with an empty block, where Hadoop stops reading', 'Write a new file instead.');
+    throw invalidOption('the file ends with an empty block, where Hadoop stops reading', 'Write a new file instead.');
   }
   return endsOf(codec.decode(fs.read(path)));
 }
@@ -86,11 +90,11 @@ function decodeHead(head: Buffer, charset: Charset): string {
   const mark = markOf(head);
   const isOwnMark = mark === undefined || (isUnicode(charset) && mark[0].equals(encode('\ufeff', charset)));
   const shown = !isOwnMark ? mark[1] : !isUnicode(charset) && isLikelierUtf8(head, charset) ? 'UTF-8' : undefined;
-  if (shown) throw misfit(`the file is in ${shown}, not ${charset.name}`, `Give ${mention('charset', shown)}.`);
+  if (shown) throw invalidOption(`the file is in ${shown}, not ${charset.name}`, `Give ${mention('charset', shown)}.`);
   try {
     return textOf(head, charset);
   } catch {
-    throw misfit(`the file is not in ${charset.name}`, 'Give the charset that it is in with `charset`.');
+    throw invalidOption(`the file is not in ${charset.name}`, 'Give the charset that it is in with `charset`.');
   }
 }
 
@@ -120,8 +124,4 @@ function encode(text: string, charset: Charset): Buffer {
   const bytes = new ByteBuffer();
   encoderFor(charset).encodeText(text, bytes, () => '?');
   return bytes.contents();
-}
-
-function misfit(reason: string, remedy: string): PartfileError {
-  return new PartfileError('INVALID_OPTION', reason, { remedy });
 }

@@ -1,5 +1,6 @@
 import { PartfileError } from '../base/errors.js';
 import { quote } from '../base/describe.js';
+import { invalidOption } from '../base/options.js';
 import { TimePattern } from '../time/pattern.js';
 import { escapeCharacters } from './escape.js';
 import { findPathFault } from './validate.js';
@@ -18,25 +19,24 @@ const TOKEN = /\{\{|\}\}|\{[^{}]*\}|[^{}]+|[{}]/g;
 const TASK_WIDTH = 5;
 const MOST_DIGITS_OR_PARTS = 99;
 
-function invalid(reason: string, remedy: string): PartfileError {
-  return new PartfileError('INVALID_OPTION', reason, { remedy });
-}
-
 function parseCount(name: string, argument: string, meaning: string): number {
   if (/^\d+$/.test(argument) && +argument >= 1 && +argument <= MOST_DIGITS_OR_PARTS) return +argument;
-  throw invalid(
+  throw invalidOption(
     `{${name}:N} takes the number of ${meaning}, from 1 to ${MOST_DIGITS_OR_PARTS}`,
     `Write {${name}:2}, say; or {.${name}:${argument}} for a field called "${name}".`,
   );
 }
 
 function parseField(name: string): string | number {
-  if (name === '' || name === '.') throw invalid('the placeholder names no field', 'Write {city} or {2}, say.');
+  if (name === '' || name === '.') throw invalidOption('the placeholder names no field', 'Write {city} or {2}, say.');
   if (name[0] === '.') return name.slice(1);
-  if (name[0] === '%') throw invalid('the time pattern has no field', `Write {FIELD:${name}} or {now:${name}}.`);
+  if (name[0] === '%') throw invalidOption('the time pattern has no field', `Write {FIELD:${name}} or {now:${name}}.`);
   if (!/^-?\d+$/.test(name)) return name;
   if (+name >= 1 && Number.isSafeInteger(+name)) return +name;
-  throw invalid(`there is no field number ${name}`, `Count fields from 1, or write {.${name}} for one of that name.`);
+  throw invalidOption(
+    `there is no field number ${name}`,
+    `Count fields from 1, or write {.${name}} for one of that name.`,
+  );
 }
 
 function parsePlaceholder(body: string, startsName: boolean): Piece {
@@ -46,14 +46,17 @@ function parsePlaceholder(body: string, startsName: boolean): Piece {
   switch (name) {
     case 'part':
       if (argument === undefined) return { kind: 'part' };
-      throw invalid('{part} takes no argument', `Write {part}, or {.${body}} for a field called "part".`);
+      throw invalidOption('{part} takes no argument', `Write {part}, or {.${body}} for a field called "part".`);
     case 'task':
       return { kind: 'task', width: argument === undefined ? TASK_WIDTH : parseCount(name, argument, 'digits') };
     case 'input':
       return { kind: 'input', parts: argument === undefined ? 1 : parseCount(name, argument, 'parts'), startsName };
     case 'now':
       if (argument !== undefined) return { kind: 'now', pattern: new TimePattern(argument, escapeCharacters) };
-      throw invalid('{now} needs a time pattern', 'Write {now:%Y-%m-%d}, say; or {.now} for a field called "now".');
+      throw invalidOption(
+        '{now} needs a time pattern',
+        'Write {now:%Y-%m-%d}, say; or {.now} for a field called "now".',
+      );
   }
   const field = parseField(name);
   if (argument === undefined) return { kind: 'text', field, startsName };
@@ -62,8 +65,8 @@ function parsePlaceholder(body: string, startsName: boolean): Piece {
 
 function parseToken(token: string, startsName: boolean): Piece {
   if (token === '{{' || token === '}}') return { kind: 'literal', text: token[0] };
-  if (token === '{') throw invalid('this "{" is never closed', 'Close it with "}", or write "{{" for a brace.');
-  if (token === '}') throw invalid('this "}" closes nothing', 'Remove it, or write "}}" for a brace.');
+  if (token === '{') throw invalidOption('this "{" is never closed', 'Close it with "}", or write "{{" for a brace.');
+  if (token === '}') throw invalidOption('this "}" closes nothing', 'Remove it, or write "}}" for a brace.');
   return token[0] === '{' ? parsePlaceholder(token.slice(1, -1), startsName) : { kind: 'literal', text: token };
 }
 
@@ -75,7 +78,8 @@ function sampleOf(piece: Piece): string {
 
 /** Splits a template into pieces, and refuses one that is malformed or can give no valid path. */
 export function parsePieces(template: string): Piece[] {
-  if (typeof template !== 'string') throw invalid('the path template is not a string', 'Write "{city}/{part}", say.');
+  if (typeof template !== 'string')
+    throw invalidOption('the path template is not a string', 'Write "{city}/{part}", say.');
   const pieces: Piece[] = [];
   const refuse = (index: number, reason: string, remedy?: string): PartfileError =>
     new PartfileError('INVALID_OPTION', `in the path template ${quote(template)} at position ${index + 1}, ${reason}`, {

@@ -1,4 +1,5 @@
 import { mention } from '../../base/option-names.js';
+import { invalidOption } from '../../base/options.js';
 import { codecForPath } from '../../codec/registry.js';
 import { builtInFormats } from '../../formats/public.js';
 import { resolveLocation } from '../../fs/location.js';
@@ -8,7 +9,7 @@ import type { InputSource } from '../find/sources.js';
 import { inputNameOf } from '../format-names.js';
 import type { WithFormatOptions } from '../input-options.js';
 import { openConversion } from './conversion.js';
-import { invalidOption, picked, type ConversionOptions } from './options.js';
+import { picked, type ConversionOptions } from './options.js';
 import { pump } from './pump.js';
 
 const OPTION_NAMES: readonly string[] = ['fileSystem', 'sync', 'signal', 'onWarning'];

@@ -1,6 +1,6 @@
 // A conversion checks every option, opens its first input and makes its format before anything is written.
 import { mention } from '../../base/option-names.js';
-import { checkOptionNames } from '../../base/options.js';
+import { checkOptionNames, invalidOption } from '../../base/options.js';
 import { builtInFormats } from '../../formats/public.js';
 import type { FormatDefinition } from '../../kit/format-definition.js';
 import { FORMAT_OPTION_NAMES, resolveFormatOptions, type FormatOptions } from '../../kit/format-options.js';
@@ -17,7 +17,7 @@ import {
 } from '../format-names.js';
 import { formatsIn, ownInputOptionNames, readSettingsFor } from '../input-options.js';
 import { CONVERSION_OPTION_NAMES, SHARED_READ_OPTION_NAMES } from '../option-lists.js';
-import { invalidOption, isDefined, picked, refuse, type ConversionOptions, type FormatMaker } from './options.js';
+import { isDefined, picked, refuse, type ConversionOptions, type FormatMaker } from './options.js';
 import { checkOverlap } from './overlap.js';
 import { planConversion, type Plan } from './plan.js';
 import { Source } from './source.js';

@@ -1,4 +1,4 @@
-import { checkChoice, checkCount } from '../../base/options.js';
+import { checkChoice, checkCount, invalidOption } from '../../base/options.js';
 import type { TaskReceipt } from '../../commit/committer.js';
 import { openTask } from '../../job/distributed.js';
 import { checkResourceOptions, COMMIT_OPTION_NAMES, committerOptionsFor } from '../../job/job-options.js';
@@ -12,7 +12,7 @@ import type { WithFormatOptions } from '../input-options.js';
 import { convertBatches, type BatchesReport } from './continuous.js';
 import type { Conversion } from './conversion.js';
 import { convertUnderHadoop } from './hadoop-streaming.js';
-import { invalidOption, picked, refuse, type ConvertOptions } from './options.js';
+import { picked, refuse, type ConvertOptions } from './options.js';
 import { destinationOf, pump, type Destination } from './pump.js';
 import { withConversion } from './run.js';
 

@@ -1,12 +1,13 @@
 // A conversion can be a mapper or reducer of Hadoop Streaming, which commits the task's work directory itself.
 import { hasCode, withDetails } from '../../base/errors.js';
+import { invalidOption } from '../../base/options.js';
 import type { TaskReceipt } from '../../commit/committer.js';
 import { resolveLocation, type Location } from '../../fs/location.js';
 import { normalizePath } from '../../fs/paths.js';
 import { openDirectTask } from '../../job/distributed.js';
 import { runTask } from '../../job/runner.js';
 import type { InputSource } from '../find/sources.js';
-import { invalidOption, refuse, type ConvertOptions } from './options.js';
+import { refuse, type ConvertOptions } from './options.js';
 import { destinationOf, pump } from './pump.js';
 import { withConversion } from './run.js';
 

@@ -1,5 +1,5 @@
-import { PartfileError } from '../../base/errors.js';
 import { mention } from '../../base/option-names.js';
+import { invalidOption } from '../../base/options.js';
 import type { Charset } from '../../charset/charset.js';
 import type { Codec } from '../../codec/codec.js';
 import type { SequenceCompression, WritableValues } from '../../formats/sequence/public.js';
@@ -92,10 +92,6 @@ const ON_BY_DEFAULT: readonly string[] = ['sync', 'outputHeader'];
 
 export function isDefined(format: FormatDefinition | FormatMaker | undefined): format is FormatDefinition {
   return typeof format === 'object' && 'inputExtensions' in format;
-}
-
-export function invalidOption(reason: string, remedy: string): PartfileError {
-  return new PartfileError('INVALID_OPTION', reason, { remedy });
 }
 
 /** Refuses options that would have no effect. `circumstance` ends the sentence "the option does not apply ...". */

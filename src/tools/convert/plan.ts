@@ -1,6 +1,7 @@
 // The records of a reader reach a format as rows where it takes them, and otherwise as plain values.
 import { PartfileError, toPartfileError } from '../../base/errors.js';
 import { suggestName } from '../../base/suggest.js';
+import { invalidOption } from '../../base/options.js';
 import type { RecordReader } from '../../input/record-reader.js';
 import { valuesOf } from '../../kit/declared-options.js';
 import { checkPassedOn } from '../../kit/define-format.js';
@@ -12,7 +13,7 @@ import type { OpenRecords } from '../../kit/open-input.js';
 import { findField, type FieldReference } from '../../record/field-selector.js';
 import { RowSplitter, type ChosenFields } from '../../record/row-splitter.js';
 import { feedPlainValues, feedRows, type Feed } from './feeds.js';
-import { invalidOption, isDefined, type FormatMaker } from './options.js';
+import { isDefined, type FormatMaker } from './options.js';
 
 /** The hooks that are given a record. */
 const RECORD_HOOK_NAMES = ['generateFileNameForKeyValue', 'generateActualKey', 'generateActualValue'] as const;
