@@ -18,7 +18,7 @@ const PACKAGES: Readonly<Record<string, () => unknown>> = {
   'iconv-lite/encodings/tables/gb18030-ranges.json': () => require('iconv-lite/encodings/tables/gb18030-ranges.json'),
   'iconv-lite/encodings/tables/gbk-added.json': () => require('iconv-lite/encodings/tables/gbk-added.json'),
   'iconv-lite/encodings/tables/shiftjis.json': () => require('iconv-lite/encodings/tables/shiftjis.json'),
-  picomatch: () => require('picomatch'),
+  minimatch: () => require('minimatch'),
   'xxhash-wasm': () => require('xxhash-wasm'),
 };
 

@@ -3,6 +3,8 @@ import { asBuffer } from '../bytes/as-buffer.js';
 import type { CharsetDecoder } from './charset.js';
 
 const NO_BYTES: Buffer = Buffer.alloc(0);
+/** A scan may look at all its input, so damaged text is given to it in slices of this size. */
+const SLICE_SIZE = 4096;
 const LARGEST_KEPT_SCRATCH = 4 << 20;
 
 /** The built-in decoders throw this error, whose code is `INVALID_INPUT`. The decoder cannot be used afterwards. */
@@ -39,8 +41,10 @@ export class StrictDecoder implements CharsetDecoder {
   readonly #name: string;
   readonly #scan: Scan;
   readonly #remedyFor: ((bytes: Buffer) => string | undefined) | undefined;
+  readonly #unitSize: number;
 
-  constructor(name: string, scan: Scan, remedyFor?: (bytes: Buffer) => string | undefined) {
+  constructor(name: string, scan: Scan, remedyFor?: (bytes: Buffer) => string | undefined, unitSize: number = 1) {
+    this.#unitSize = unitSize;
     this.#name = name;
     this.#scan = scan;
     this.#remedyFor = remedyFor;
@@ -56,6 +60,28 @@ export class StrictDecoder implements CharsetDecoder {
     if (this.#heldBack.length === 0) return text;
     const reason = `the input ends in the middle of a ${this.#name} character (${hex(this.#heldBack)})`;
     throw new UndecodableBytes(reason, text, this.#heldBack, 'Check that it is complete, and in this charset.');
+  }
+
+  /** Takes the place of `write` and `end`, and gives the bytes that cannot be decoded between the pieces of text. */
+  writePastFaults(bytes: Uint8Array, isLast: boolean): (string | Uint8Array)[] {
+    const input = Buffer.concat([this.#heldBack, bytes]);
+    const pieces: (string | Uint8Array)[] = [];
+    let at = 0;
+    for (let size = input.length; at < input.length;) {
+      const reachesEnd = at + size >= input.length;
+      const { text, end, faultLength } = this.#scan(input.subarray(at, at + size), isLast && reachesEnd);
+      pieces.push(text);
+      at += end;
+      if (faultLength === 0 && reachesEnd && !isLast) break;
+      const fault = input.subarray(at, faultLength === 0 && reachesEnd ? undefined : at + faultLength);
+      // An ASCII byte that ends a broken code may be a line break, which must not be lost with it.
+      const ascii = this.#unitSize > 1 ? -1 : fault.findIndex((byte, index) => index > 0 && byte < 0x80);
+      pieces.push(ascii < 0 ? fault : fault.subarray(0, ascii));
+      at += pieces.at(-1)!.length;
+      size = fault.length > 0 ? SLICE_SIZE : size * 2;
+    }
+    this.#heldBack = input.subarray(at);
+    return pieces;
   }
 
   #decode(input: Buffer, isLast: boolean): string {

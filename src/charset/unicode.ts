@@ -57,13 +57,14 @@ export class WideUnicode extends BuiltInCharset {
     const scan = unitSize === 2 ? scanUtf16 : scanUtf32;
     let littleEndian = this.#form.littleEndian ?? false;
     let atStart = readsMark !== undefined;
-    return new StrictDecoder(this.name, (bytes) => {
+    const scanAfterMark = (bytes: Buffer): Scanned => {
       if (!atStart || bytes.length < unitSize) return scan(bytes, 0, littleEndian);
       atStart = false;
       const hasMark = (little: boolean): boolean => bytes[little ? 'readUIntLE' : 'readUIntBE'](0, unitSize) === MARK;
       if (readsMark === 'either order' && hasMark(!littleEndian)) littleEndian = !littleEndian;
       return scan(bytes, hasMark(littleEndian) ? unitSize : 0, littleEndian);
-    });
+    };
+    return new StrictDecoder(this.name, scanAfterMark, undefined, unitSize);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { JobReport } from '../index.js';
+import type { JobReport, PassedOver } from '../index.js';
 import { counted, replacements, sized } from './terminal.js';
 
 /** A job's report in a sentence or two. Whatever did not reach the output as it was is named. */
@@ -10,6 +10,11 @@ export function summaryOf(report: JobReport, verb: string = 'Wrote'): string {
   return `${verb} ${written} in ${directory}.${replacements(replaced)}${diverted}`;
 }
 
-export function blankRowsSkipped(count: number): string {
-  return count === 0 ? '' : ` Skipped ${counted(count, 'blank row')}.`;
+/** A sentence to add to a summary, if any row of the input was no record. */
+export function rowsSkipped({ blankRows, repeatedHeaders = 0 }: PassedOver): string {
+  const kinds = [
+    blankRows && counted(blankRows, 'blank row'),
+    repeatedHeaders && counted(repeatedHeaders, 'repeated header'),
+  ];
+  return blankRows + repeatedHeaders === 0 ? '' : ` Skipped ${kinds.filter(Boolean).join(' and ')}.`;
 }

@@ -5,7 +5,7 @@ import type { Arguments } from './arguments.js';
 import { usageError } from './flag-values.js';
 import { inputsFrom } from './inputs.js';
 import { watchSignals } from './signals.js';
-import { blankRowsSkipped, summaryOf } from './summary.js';
+import { rowsSkipped, summaryOf } from './summary.js';
 import { clearStatus, counted, isTerminal, notice, onWarning, print, printLines } from './terminal.js';
 import { replacements, report, say, showStatus, sized } from './terminal.js';
 
@@ -26,8 +26,8 @@ async function run(args: Arguments, output: string | undefined, options: Convert
     await convert(inputs, output, options);
   } else if (commitEvery !== undefined) {
     const onCommit: ConvertOptions['onCommit'] = (batch) => report(args, batch, summaryOf(batch, 'Added'));
-    const { blankRows } = await convert(inputs, output, { ...options, commitEvery, onCommit });
-    if (blankRows > 0 && !args.has('quiet')) say(blankRowsSkipped(blankRows).trim());
+    const skipped = rowsSkipped(await convert(inputs, output, { ...options, commitEvery, onCommit }));
+    if (skipped && !args.has('quiet')) say(skipped.trim());
   } else if (job !== undefined) {
     const receipt = await convert(inputs, output, { ...options, job });
     clearStatus();
@@ -36,11 +36,7 @@ async function run(args: Arguments, output: string | undefined, options: Convert
     const result = await convert(inputs, output, options);
     clearStatus();
     if (dryRun && !args.has('json')) await printLines(result.files.map(({ path }) => path));
-    await report(
-      args,
-      result,
-      summaryOf(result, dryRun ? 'Would write' : 'Wrote') + blankRowsSkipped(result.blankRows),
-    );
+    await report(args, result, summaryOf(result, dryRun ? 'Would write' : 'Wrote') + rowsSkipped(result));
   }
 }
 
@@ -48,7 +44,7 @@ export async function append(args: Arguments): Promise<void> {
   const [file, options] = [args.required('output'), optionsFrom(args)];
   const result = await namingModule(args, options, appendInputs(inputsFrom(args.operands), file, options));
   const summary = `Added ${counted(result.records, 'record')} to ${displayOf(file)}.`;
-  await report(args, result, summary + replacements(result.replaced) + blankRowsSkipped(result.blankRows));
+  await report(args, result, summary + replacements(result.replaced) + rowsSkipped(result));
 }
 
 function optionsFrom(args: Arguments): ConvertOptions {

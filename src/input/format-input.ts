@@ -32,7 +32,10 @@ export interface FormatInput {
   readonly skippedLines: number;
   /** The lines, without their endings, which may be LF, CRLF or CR. */
   lines(): AsyncIterable<string>;
-  /** The text as valid UTF-8 in whole characters, without a byte-order mark and after the option `skipLines`. */
+  /**
+   * The text as valid UTF-8 in whole characters, without a byte-order mark and after the options `skipLines` and
+   * `skipFooter`. If the dialect heeds `invalidBytes`, it may hold bytes that only a `TextReader` understands.
+   */
   text(): Promise<ByteStream>;
   /** The first 64 KiB or more of the text that is left, without taking them. Of live input, one line is enough. */
   sample(): Promise<Buffer>;

@@ -18,6 +18,10 @@ export interface InputFile {
   readonly recorded?: FileFacts;
   /** The values that its directories hold in place of its records. */
   readonly partition: readonly HiveValue[];
+  /** The name whose extension tells its format, if that is not its own. A rotated `a.csv.1` has `a.csv`. */
+  readonly typeName?: string;
+  /** The columns of all the files that are read with it, if they are to be united. */
+  readonly allColumns?: readonly string[];
   /** Its stored bytes. */
   read(): AsyncIterable<Uint8Array>;
   /** Some of its stored bytes, if it can be read at any place. */

@@ -1,16 +1,19 @@
+import { quote } from '../base/describe.js';
 import { PartfileError } from '../base/errors.js';
 import { SpillFile } from '../bytes/spill-file.js';
 import type { Codec } from '../codec/codec.js';
 import { withoutCodecExtension } from '../codec/registry.js';
 import type { FileLayout } from '../record/file-facts.js';
-import type { ByteStream } from './byte-stream.js';
+import { ByteStream } from './byte-stream.js';
 import type { Content } from './content.js';
-import { decodeText, hasLine, type Text } from './decode.js';
+import { decodeText, hasLine, type Text } from './text/decode.js';
 import type { FormatInput } from './format-input.js';
 import { inFile, type HiveValue, type InputFile } from './input-file.js';
 import { LineParser } from './line-parser.js';
-import { DEFAULT_MAX_RECORD_SIZE, type ReaderSettings } from './reader-options.js';
+import { isPartOfTable } from './partition-values.js';
+import { DEFAULT_MAX_RECORD_SIZE, type HEEDED_OPTIONS, type ReaderSettings } from './reader-options.js';
 import { CR, LF } from './row-parser.js';
+import { withoutFooter } from './text/footer.js';
 
 const SAMPLE_SIZE = 64 << 10;
 
@@ -22,6 +25,8 @@ export interface Dialect {
   readonly delimiter?: string;
   /** How a quote is escaped. If this is present, the option `escape` applies. */
   readonly escape?: string;
+  /** The further options that its reader follows. A `TextReader` sees to `comment` and `invalidBytes` by itself. */
+  readonly heeds?: readonly (typeof HEEDED_OPTIONS)[number][];
 }
 
 /** The extension that tells a file's format, such as `.csv` for `a.CSV.gz`. */
@@ -50,7 +55,7 @@ export class OpenContent implements FormatInput {
   readonly #file: InputFile;
   readonly #isSeekable: boolean;
   #decoding: Promise<Text> | undefined;
-  #skipping: Promise<void> | undefined;
+  #trimming: Promise<ByteStream> | undefined;
   #copy: SpillFile | undefined;
   #copying: Promise<void> | undefined;
 
@@ -65,11 +70,12 @@ export class OpenContent implements FormatInput {
     this.name = file.name;
     this.bytes = bytes;
     this.codec = codec;
-    this.extension = typeExtensionOf(file.name);
+    this.extension = typeExtensionOf(file.typeName ?? file.name);
     this.isFormatGiven = options.format === format;
     this.isRecorded = file.recorded !== undefined;
     this.partition = options.partitions === false ? [] : file.partition;
-    this.options = { ...options, maxRecordSize: options.maxRecordSize ?? DEFAULT_MAX_RECORD_SIZE };
+    const { maxRecordSize = DEFAULT_MAX_RECORD_SIZE, keepBlankRows = isPartOfTable(file) } = options;
+    this.options = { ...options, maxRecordSize, keepBlankRows };
     const layout = (this.layout = file.recorded?.layout.format === format.name ? file.recorded.layout : undefined);
     const dialect = (this.dialect = format.dialect?.(this.extension) ?? {});
     const { header, columns, skipLines, delimiter } = options;
@@ -82,14 +88,17 @@ export class OpenContent implements FormatInput {
 
   /** The text with what is known about it, before any line is skipped. */
   decoded(): Promise<Text> {
-    return (this.#decoding ??= decodeText(this.bytes, this.#file, this.options).catch((error: unknown) => {
-      throw inFile(error, this);
-    }));
+    const marksInvalid =
+      this.options.invalidBytes === 'record' && this.dialect.heeds?.includes('invalidBytes') === true;
+    return (this.#decoding ??= decodeText(this.bytes, this.#file, this.options, marksInvalid).catch(
+      (error: unknown) => {
+        throw inFile(error, this);
+      },
+    ));
   }
 
-  async text(): Promise<ByteStream> {
-    await (this.#skipping ??= this.#dropLines(this.options.skipLines ?? 0));
-    return (await this.decoded()).utf8;
+  text(): Promise<ByteStream> {
+    return (this.#trimming ??= this.#trimmed());
   }
 
   async sample(): Promise<Buffer> {
@@ -97,8 +106,7 @@ export class OpenContent implements FormatInput {
   }
 
   async skipLines(count: number): Promise<void> {
-    await this.text();
-    await this.#dropLines(count);
+    await this.#dropLines(await this.text(), count);
   }
 
   async *lines(): AsyncGenerator<string> {
@@ -160,8 +168,16 @@ export class OpenContent implements FormatInput {
     await this.#copy?.close();
   }
 
-  async #dropLines(count: number): Promise<void> {
+  async #trimmed(): Promise<ByteStream> {
     const { utf8 } = await this.decoded();
+    const { skipLines = 0, skipFooter: lines = 0, maxRecordSize: maxSize, onNotice } = this.options;
+    await this.#dropLines(utf8, skipLines);
+    const onDoubt = (line: string): void =>
+      onNotice?.(`${this.name}: the blank lines at the end are not counted, so the footer starts with ${quote(line)}.`);
+    return lines === 0 ? utf8 : new ByteStream(withoutFooter(utf8, { lines, maxSize, onDoubt }));
+  }
+
+  async #dropLines(utf8: ByteStream, count: number): Promise<void> {
     for (const last = this.skippedLines + count; this.skippedLines < last;) {
       const head = await utf8.peek(1);
       if (head.length === 0) break;

@@ -6,7 +6,9 @@ import { isNested, PlainRows } from '../record/plain-rows.js';
 import { RowBuilder } from '../record/row-builder.js';
 import type { Row } from '../record/row.js';
 import { textOf } from '../record/text-of.js';
+import { inFile, type HiveValue } from './input-file.js';
 import type { OpenContent } from './open-content.js';
+import { PartitionConflicts } from './partition-values.js';
 import type { RecordReader } from './record-reader.js';
 
 /** What a format's `read` yields: a record, or the error for a bad one after which reading can go on. */
@@ -24,6 +26,7 @@ export class PairReader implements RecordReader {
   isEmpty: boolean = false;
   readonly #input: OpenContent;
   readonly #format: string;
+  readonly #conflicts: PartitionConflicts;
   readonly #items: AsyncIterator<ReadItem>;
   #rows!: PlainRows;
   /** The row of the current record, once it has been asked for. */
@@ -39,6 +42,7 @@ export class PairReader implements RecordReader {
   private constructor(input: OpenContent, format: string, read: () => AsyncIterable<ReadItem>) {
     this.#input = input;
     this.#format = format;
+    this.#conflicts = new PartitionConflicts(input);
     this.#items = (async function* () {
       yield* read();
     })();
@@ -111,14 +115,27 @@ export class PairReader implements RecordReader {
   #withPartition(value: unknown, mayGrow: boolean): unknown {
     const { partition } = this.#input;
     if (partition.length === 0) return value;
-    if (value instanceof Map) return new Map([...value, ...partition.filter(([name]) => !value.has(name))]);
+    if (value instanceof Map)
+      return new Map([...value, ...partition.filter((it) => this.#counts(it, value.get(it[0])))]);
     if (isRecordObject(value) && isNested(value)) {
-      return objectOf([...entriesOf(value), ...partition.filter(([name]) => !Object.hasOwn(value, name))]);
+      const own = new Map(entriesOf(value));
+      return objectOf([...new Map([...own, ...partition.filter((it) => this.#counts(it, own.get(it[0])))])]);
     }
     const added = partition.map(([, text]) => text);
     if (Array.isArray(value)) return [...(value as unknown[]), ...added];
     if (!mayGrow) return value;
     return typeof value === 'string' && !this.isKeyed ? [value, ...added].join('\t') : [value, ...added];
+  }
+
+  /** Whether a directory's value goes into a record whose field of that name is `own`. */
+  #counts(value: HiveValue, own: unknown): boolean {
+    if (own === undefined) return true;
+    try {
+      const text = own instanceof Date ? own.toISOString() : typeof own === 'string' ? own : jsonText(own);
+      return this.#conflicts.overrides(value, own === null ? null : text);
+    } catch (error) {
+      throw inFile(error, this.#input, this.place);
+    }
   }
 
   async #pull(): Promise<Placed | undefined> {

@@ -1,3 +1,4 @@
+export type { AsideSettings, Leftover } from './asides.js';
 export type { ByteStream } from './byte-stream.js';
 export type { FormatInput } from './format-input.js';
 export type { HiveValue } from './input-file.js';

@@ -30,6 +30,8 @@ export interface RecordReader {
   readonly fault?: PartfileError;
   /** Whether the file holds pairs, of which the row is only a view. Otherwise the key is null. */
   readonly isKeyed?: boolean;
+  /** Whether the fields are only excerpts of the record's text, which stays whole unless some are chosen as the value. */
+  readonly isExcerpted?: boolean;
   /** Whether the file holds nothing at all, so that it says nothing about the fields of other files. */
   readonly isEmpty?: boolean;
   /** In words, what files must have in common to be read as one table, if that is more than the format. */
@@ -38,6 +40,8 @@ export interface RecordReader {
   readonly header?: string;
   /** How many rows were passed over as blank. */
   readonly blankRows?: number;
+  /** How many rows were passed over because they repeat the header. */
+  readonly repeatedHeaders?: number;
   /** Says that only the first `count` fields are used, less the first `skipped`. With 0, records are only copied. */
   needFields?(count: number, skipped: number): void;
   /** Puts the fields in the order of another file's `names`, or throws. Without this, the names must be the same. */

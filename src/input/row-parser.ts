@@ -1,5 +1,6 @@
 import { Row } from '../record/row.js';
 import { PartfileError } from '../base/errors.js';
+import { Asides, CTRL_Z, type AsideSettings } from './asides.js';
 import { splitFields, standsAt } from './split.js';
 
 export const LF = 0x0a;
@@ -8,6 +9,9 @@ export const CR = 0x0d;
 const LARGE_RECORD = 1 << 20;
 /** The line feed after the input, and the rest of a word that starts there. */
 const PADDING = 4;
+const NO_ASIDES: Asides = new Asides({}, '');
+/** The most bytes that `rest` gives. */
+const LONGEST_REST = 8 << 10;
 
 /**
  * Cuts UTF-8 into rows. Feed it chunks, and call `next` until it returns false after each.
@@ -53,6 +57,7 @@ export abstract class RowParser {
   #nextLf: number = -1;
   #nextCr: number = -1;
   readonly #maxRecordSize: number;
+  #asides: Asides = NO_ASIDES;
 
   constructor(maxRecordSize: number) {
     this.#maxRecordSize = maxRecordSize;
@@ -61,6 +66,21 @@ export abstract class RowParser {
   /** Moves to the next row. It gives false if the input so far holds no further whole row. */
   abstract next(): boolean;
 
+  /** Has `advance` pass over comments, or over what other tools leave between rows. */
+  passOver(settings: AsideSettings): void {
+    this.#asides = new Asides(settings, this.row.delimiter);
+  }
+
+  /** As `next`, but it first drops what `passOver` has named. */
+  advance(): boolean {
+    return (this.#asides.starts[this.bytes[this.at]] === 0 || this.skipAsides()) && this.next();
+  }
+
+  /** @internal The input after the current row, if it is short. */
+  get rest(): string | undefined {
+    return this.end - this.at > LONGEST_REST ? undefined : this.bytes.toString('utf8', this.at, this.end);
+  }
+
   /** The row as it stands in the input. */
   get text(): string {
     return this.bytes.toString('utf8', this.row.start, this.row.end);
@@ -68,8 +88,10 @@ export abstract class RowParser {
 
   /** The line on which the input so far ends. */
   get lastLine(): number {
-    const breaks = this.bytes.toString('latin1', this.at, this.end).match(/\r\n?|\n/g);
-    return this.nextLine + (breaks?.length ?? 0);
+    const { bytes, end } = this;
+    let line = this.nextLine;
+    for (let at = this.at; at < end; at++) if (bytes[at] === CR || (bytes[at] === LF && bytes[at - 1] !== CR)) line++;
+    return line;
   }
 
   /** Adds input, and returns whether it is worth calling `next`. */
@@ -104,6 +126,27 @@ export abstract class RowParser {
   /** Says that no more input will come. */
   finish(): void {
     this.isLast = true;
+    if (!this.#asides.dropsCtrlZ() || this.end === this.at || this.bytes[this.end - 1] !== CTRL_Z) return;
+    while (this.end > this.at && this.bytes[this.end - 1] === CTRL_Z) this.bytes[--this.end] = LF;
+    this.#nextLf = this.#nextCr = -1;
+    this.onNewWindow();
+    this.#asides.onLeftover!('Ctrl-Z', this.lastLine);
+  }
+
+  /** Drops the comments and leftovers at `at`, which starts a line. It gives false if more input must come first. */
+  protected skipAsides(): boolean {
+    const asides = this.#asides;
+    while (this.at < this.end && asides.starts[this.bytes[this.at]] !== 0) {
+      const length = asides.leftoverAt(this.bytes, this.at, this.end, this.isLast, this.nextLine);
+      if (length < 0) return false;
+      this.at += length;
+      if (length > 0) continue;
+      if (!asides.isCommentAt(this.bytes, this.at)) break;
+      const end = this.lineEnd();
+      if (end >= this.end && !this.isLast) return false;
+      this.acceptLine(end);
+    }
+    return true;
   }
 
   /** This is called when the window has moved, so that positions in it are no longer valid. */
@@ -129,7 +172,7 @@ export abstract class RowParser {
   /** Where the byte next stands, or the end of the input so far. */
   protected find(byte: number): number {
     const found = this.bytes.indexOf(byte, this.at);
-    return found < 0 ? this.end : found;
+    return found < 0 || found > this.end ? this.end : found;
   }
 
   /** Takes the text up to `end` as the row, and goes on at `next`. */

@@ -1,13 +1,16 @@
-import { PartfileError, withDetails } from '../base/errors.js';
+import { withDetails, type PartfileError } from '../base/errors.js';
 import { mention } from '../base/option-names.js';
 import { plainValueOf } from '../record/plain-values.js';
 import type { Row } from '../record/row.js';
 import type { ByteStream } from './byte-stream.js';
 import type { FormatInput } from './format-input.js';
 import { inFile } from './input-file.js';
+import { Leftovers } from './leftovers.js';
 import type { RecordReader } from './record-reader.js';
 import type { RowParser } from './row-parser.js';
 import { RowShaper } from './row-shaper.js';
+import { cutToWidth, wrongWidth } from './row-width.js';
+import { holdsInvalidBytes, INVALID, spelt } from './text/invalid-bytes.js';
 
 /** What a format has found out about a text file beyond its parser. */
 export interface TextReaderSetup {
@@ -17,11 +20,17 @@ export interface TextReaderSetup {
   readonly unusedColumns?: number;
   /** Undoes the escapes of a dialect in a parsed row. `record` counts from 0, and is -1 for the header. */
   readonly mend?: (row: Row, record: number) => Row;
+  /** The names of the fields, if they come neither from a header nor from the option `columns`. */
+  readonly names?: readonly string[];
+  /** Whether the fields are only excerpts of each row's text, as the groups of a pattern are. */
+  readonly isExcerpted?: boolean;
+  /** Which rows without a value are records in any case: those that hold a `delimiter`, or `all`. */
+  readonly keepsBlank?: 'delimited' | 'all';
 }
 
 /**
- * The records that a parser cuts from a file's text. It sees to the header, blank rows, rows of the wrong width and the
- * values of Hive directories.
+ * The records that a parser cuts from a file's text. It sees to the header, comments, blank rows, leftovers, invalid
+ * bytes, rows of the wrong width and the values of Hive directories.
  *
  * @example
  * ```ts
@@ -34,12 +43,17 @@ export class TextReader implements RecordReader {
   fault: PartfileError | undefined;
   blankRows: number = 0;
   isEmpty: boolean = false;
+  readonly isExcerpted: boolean;
   readonly #input: FormatInput;
   readonly #utf8: ByteStream;
   readonly #parser: RowParser;
   readonly #shaper: RowShaper;
+  readonly #setup: TextReaderSetup;
   readonly #mend: TextReaderSetup['mend'];
-  readonly #unusedColumns: number;
+  readonly #leftovers: Leftovers | undefined;
+  readonly #mayHoldInvalid: boolean;
+  /** Whether a row of nothing but delimiters counts as blank. */
+  readonly #dropsDelimited: boolean;
   /** The names of the fields that stand in the file. */
   #ownNames: readonly string[] | undefined;
   #isShaped: boolean = false;
@@ -54,10 +68,19 @@ export class TextReader implements RecordReader {
     this.#input = input;
     this.#utf8 = utf8;
     this.#parser = parser;
-    this.#shaper = new RowShaper(input);
+    this.isExcerpted = setup.isExcerpted ?? false;
+    this.#shaper = new RowShaper(input, this.isExcerpted);
+    this.#setup = setup;
     this.#mend = setup.mend;
-    this.#unusedColumns = setup.unusedColumns ?? 0;
-    if (parser.row.syntax !== 'jsonl') this.#name(input.options.columns);
+    const { columns, comment, header, invalidBytes, keepBlankRows, leftovers } = input.options;
+    this.#mayHoldInvalid = invalidBytes === 'record';
+    this.#dropsDelimited = !keepBlankRows && setup.keepsBlank === undefined;
+    this.#leftovers = input.isRecorded || leftovers === 'keep' ? undefined : new Leftovers(input);
+    parser.passOver({ comment, onLeftover: this.#leftovers?.onLeftover });
+    if (parser.row.syntax !== 'jsonl') {
+      this.#name(setup.names ?? columns);
+      if (columns && header === undefined) this.#leftovers?.watchFor(columns, parser.row.delimiter, false);
+    }
     this.needFields(Infinity);
   }
 
@@ -86,13 +109,20 @@ export class TextReader implements RecordReader {
   }
 
   get text(): string {
-    return this.#parser.text;
+    const marked = this.#markedText();
+    return marked ? spelt(marked) : this.#parser.text;
+  }
+
+  get repeatedHeaders(): number {
+    return this.#leftovers?.repeatedHeaders ?? 0;
   }
 
   needFields(count: number, skipped: number = 0): void {
     const [format, recorded] = [this.#parser.row.syntax, this.#input.layout];
     this.#isShaped = !this.#shaper.isIdle;
-    const blankIsNull = this.#input.options.keepBlankRows && this.#ownNames?.length === 1;
+    const { keepsBlank } = this.#setup;
+    const hasOneColumn = this.#ownNames?.length === 1 && !this.isExcerpted;
+    const blankIsNull = keepsBlank === 'all' || (!this.#dropsDelimited && hasOneColumn);
     this.#skipsBlankRows = format === 'jsonl' || (!recorded && !blankIsNull && (format === 'csv' || count > 0));
     const checksWidth = count > 0 && this.#ownNames !== undefined;
     const needsAll = format === 'csv' || this.#isShaped || checksWidth || this.#mend !== undefined;
@@ -124,14 +154,23 @@ export class TextReader implements RecordReader {
   }
 
   next(): boolean {
+    try {
+      return this.#nextRecord();
+    } catch (error) {
+      throw inFile(error, this.#input, this.place);
+    }
+  }
+
+  #nextRecord(): boolean {
     const parser = this.#parser;
     const { row } = parser;
-    while (this.#parse()) {
-      if (this.#skipsBlankRows && isBlank(row, !this.#input.options.keepBlankRows)) {
+    while (parser.advance()) {
+      if (this.#skipsBlankRows && isBlank(row, this.#dropsDelimited)) {
         this.blankRows++;
         continue;
       }
-      this.fault = parser.fault;
+      if (this.#leftovers?.includes(row, parser.line)) continue;
+      this.fault = this.#mayHoldInvalid ? this.#faultOfRow() : parser.fault;
       const width = this.#ownNames?.length;
       if (width !== undefined && row.length !== width && parser.fieldLimit > 0) this.fault ??= this.#fit(row, width);
       this.row = (this.#isShaped || this.#mend) && this.fault === undefined ? this.#shaped(row) : row;
@@ -149,22 +188,25 @@ export class TextReader implements RecordReader {
   async #readHeader(titleRows: number): Promise<void> {
     const parser = this.#parser;
     const { layout, options, name: path } = this.#input;
-    const notice = (message: string): void => options.onNotice?.(`${path}, line ${parser.line}: ${message}`);
+    const notice = (line: number, message: string): void => options.onNotice?.(`${path}, line ${line}: ${message}`);
+    const more = titleRows > 1 ? `, and ${titleRows - 1} more ${titleRows > 2 ? 'lines' : 'line'} of it` : '';
+    let left = titleRows;
     while (await this.fill()) {
       while (this.#parse()) {
         if (!layout && isBlank(parser.row, true)) continue;
-        if (titleRows-- > 0) {
-          notice(
-            `skipped the title ${JSON.stringify(parser.text.slice(0, 60))}. To read it as the header, give \`skipLines: 0\`.`,
-          );
-          continue;
+        if (left > 0 && left === titleRows) {
+          const title = JSON.stringify(this.text.slice(0, 60));
+          notice(parser.line, `skipped the title ${title}${more}. To read it as the header, give \`skipLines: 0\`.`);
         }
-        if (parser.fault) throw withDetails(parser.fault, { path, line: parser.line });
+        if (left-- > 0) continue;
+        const fault = this.#faultOfRow();
+        if (fault) throw withDetails(fault, { path, line: parser.line });
         const fields = (this.#mend?.(parser.row, -1) ?? parser.row).fields();
-        const names = fields.slice(0, fields.length - this.#unusedColumns).map((name) => name ?? '');
+        const names = fields.slice(0, fields.length - (this.#setup.unusedColumns ?? 0)).map((name) => name ?? '');
         this.#name(options.columns ?? (layout ? names : names.map((name) => name.trim())));
         const doubt = layout ? undefined : this.#doubtAbout(names);
-        if (doubt) notice(doubt);
+        if (doubt) notice(parser.line, doubt);
+        this.#leftovers?.watchFor(names, parser.row.delimiter, true);
         this.needFields(Infinity);
         this.#holdsRows = true;
         return;
@@ -174,10 +216,22 @@ export class TextReader implements RecordReader {
 
   #parse(): boolean {
     try {
-      return this.#parser.next();
+      return this.#parser.advance();
     } catch (error) {
       throw inFile(error, this.#input);
     }
+  }
+
+  /** The current row's text, if it holds bytes that could not be decoded. */
+  #markedText(): Buffer | undefined {
+    const { bytes, start, end } = this.#parser.row;
+    const text = this.#mayHoldInvalid ? bytes.subarray(start, end) : undefined;
+    return text?.includes(INVALID) ? text : undefined;
+  }
+
+  #faultOfRow(): PartfileError | undefined {
+    const marked = this.#markedText();
+    return marked ? holdsInvalidBytes(marked) : this.#parser.fault;
   }
 
   #doubtAbout(header: readonly string[]): string | undefined {
@@ -196,23 +250,10 @@ export class TextReader implements RecordReader {
 
   /** Drops empty fields past the last column, or says why the row does not fit. */
   #fit(row: Row, width: number): PartfileError | undefined {
-    let used = row.length;
-    while (used > width && row.starts[used - 1] === row.ends[used - 1]) used--;
-    if (used === width) return void (row.length = width);
-    if (used > width && used <= width + this.#unusedColumns) {
-      return new PartfileError('INVALID_RECORD', `field ${used} has a value, but its column has no name`, {
-        remedy: 'Name it in the header, or name all the columns with `columns` and `skipLines: 1`.',
-      });
-    }
-    const source = this.#input.hasHeader ? 'the header has' : 'the columns given are';
-    const reason = `the row has ${row.length} ${row.length === 1 ? 'field' : 'fields'}, but ${source} ${width}`;
-    const remedy =
-      this.#records === 0
-        ? 'Check `delimiter`. If lines stand above the header, give `skipLines: N`.'
-        : used > width && row.syntax === 'csv'
-          ? 'Quote a value that holds the delimiter.'
-          : 'Mend the row.';
-    return new PartfileError('INVALID_RECORD', reason, { remedy });
+    if (cutToWidth(row, width)) return undefined;
+    const { line, rest } = this.#parser;
+    const place = { input: this.#input, line, records: this.#records, rest: this.#utf8.isWhole ? rest : undefined };
+    return wrongWidth(row, width, this.#setup.unusedColumns ?? 0, place);
   }
 }
 

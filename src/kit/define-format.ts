@@ -11,7 +11,16 @@ import { FORMAT_OPTION_NAMES, isExtension, type FormatOptions } from './format-o
 
 // A plug-in may be linked to another copy of this package; a registered symbol is the same in both.
 const BRAND: symbol = Symbol.for('partfile.FormatDefinition');
-const METHODS = ['create', 'read', 'open', 'matches', 'dialect', 'describeJoined', 'copiesText'] as const;
+const METHODS = [
+  'create',
+  'read',
+  'open',
+  'matches',
+  'dialect',
+  'describeJoined',
+  'joinsAsBytes',
+  'copiesText',
+] as const;
 const CHOICES = { join: ['bytes', 'records', 'never'], rows: ['keyed', 'flat'] } as const;
 const MEMBERS: readonly string[] = [
   ...['name', 'extension', 'options', 'binary', 'codecInside', 'appendable', 'inputExtensions', 'members'],

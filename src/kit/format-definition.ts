@@ -42,6 +42,8 @@ export interface FormatSpecification<
    * the same that way.
    */
   readonly join?: 'bytes' | 'records' | 'never';
+  /** Whether `merge` may copy this file, which no job recorded. If not, its records are written again. */
+  joinsAsBytes?(input: FormatInput): boolean | Promise<boolean>;
   /** The settings that `out.describe` would have given a file that holds the records of `files`, if they differ by file. */
   describeJoined?(files: readonly FileFacts[]): Omit<FileLayout, 'format'>;
   /**

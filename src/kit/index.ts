@@ -19,8 +19,8 @@ export {
 export { TextEncoding } from '../file/public.js';
 export { displayOf, joinPath, readRange } from '../fs/public.js';
 export { LineParser, RowParser, TextReader } from '../input/public.js';
-export type { ByteStream, Dialect, RecordReader, TextReaderSetup } from '../input/public.js';
+export type { AsideSettings, ByteStream, Dialect, Leftover, RecordReader, TextReaderSetup } from '../input/public.js';
 export { FieldKind, fieldsOf, findField, isNested, JsonRows, jsonText, Row, RowBuilder } from '../record/public.js';
-export { serialized, textOf, type Fields, type TextOutput } from '../record/public.js';
+export { memberOf, serialized, textOf, type Fields, type TextOutput } from '../record/public.js';
 export { checkField, checkLineOptions } from '../writer/public.js';
 export { checkPathKeepsPartition } from './public.js';

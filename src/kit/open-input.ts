@@ -1,11 +1,11 @@
 // These functions find the format of an input among some definitions, and open that format's reader.
 import { PartfileError, toPartfileError } from '../base/errors.js';
 import { openContent } from '../input/content.js';
-import { hasLine } from '../input/decode.js';
+import { hasLine } from '../input/text/decode.js';
 import { inFile, type InputFile } from '../input/input-file.js';
 import { OpenContent, typeExtensionOf } from '../input/open-content.js';
 import { PairReader } from '../input/pair-reader.js';
-import type { ReaderSettings } from '../input/reader-options.js';
+import { givenOf, HEEDED_OPTIONS, type ReaderSettings } from '../input/reader-options.js';
 import type { RecordReader } from '../input/record-reader.js';
 import type { FileLayout } from '../record/file-facts.js';
 import { hasType, valuesOf, type OptionDeclarations, type OptionValues } from './declared-options.js';
@@ -63,7 +63,8 @@ export async function openInput<File extends InputFile>(file: File, settings: In
     const found = byContent(await content.bytes.peek(MAGIC_SIZE, settings.live ? hasLine : undefined));
     // A format that was given holds only for text, so that one command can take text and containers together.
     const container = found?.binary && !given?.binary && (recorded ?? found) === found ? found : undefined;
-    const format = container ?? given ?? recorded ?? found ?? formatByName(file.name, formats) ?? formats.at(-1)!;
+    const format =
+      container ?? given ?? recorded ?? found ?? formatByName(file.typeName ?? file.name, formats) ?? formats.at(-1)!;
     if (!given && !recorded && !found) checkReadable(file, settings);
     const open = new OpenContent(file, content, format, settings);
     const stored = recordedOptions(format, open.layout);
@@ -81,15 +82,30 @@ export async function openInput<File extends InputFile>(file: File, settings: In
 
 /** Reads an open input up to its first record. If that fails, the input is closed. */
 export async function openReader<File extends InputFile>(input: OpenInput<File>): Promise<OpenRecords<File>> {
-  const { format, content, options } = input;
+  const { file, format, content, options } = input;
+  let reader: RecordReader | undefined;
   try {
-    if (format.read)
-      return { ...input, reader: await PairReader.open(content, format.name, () => format.read!(content, options)) };
-    return { ...input, reader: await format.open!(content, options) };
+    reader = format.read
+      ? await PairReader.open(content, format.name, () => format.read!(content, options))
+      : await format.open!(content, options);
+    if (!reader.isEmpty) checkHeeded(input);
+    if (!reader.isEmpty && reader.names && file.allColumns) reader.alignTo?.(file.allColumns, 'the other files');
+    return { ...input, reader };
   } catch (error) {
-    await content.close();
+    await Promise.allSettled([reader?.close?.(), content.close()]);
     throw inFile(toPartfileError(error, 'USER_CODE_FAILED', `open failed in the format ${format.name}`), content);
   }
+}
+
+/** An option that the reader would pass by must not leave a file misread in silence. */
+function checkHeeded({ format, content: { options, dialect } }: OpenInput): void {
+  const unheeded = givenOf(HEEDED_OPTIONS, options).find((name) => !dialect.heeds?.includes(name));
+  const refused = unheeded ?? (format.binary && options.skipFooter ? 'skipFooter' : undefined);
+  if (refused === undefined) return;
+  const name = format.name === 'text' ? 'lines' : format.name;
+  throw new PartfileError('INVALID_OPTION', `\`${refused}\` does not apply to ${name} input`, {
+    remedy: 'Give `inputFormat`, or leave it out.',
+  });
 }
 
 export async function openRecords<File extends InputFile>(

@@ -85,9 +85,9 @@ export class RecordPaths<K, V> {
   }
 
   #pick(value: unknown, which: number): unknown {
-    if (!this.#settings.takesRows) return this.#selector.pick(value, which);
-    const row = value as Row;
-    return row.get(this.#selector.indexIn(row.names, row.length, which));
+    return this.#settings.takesRows
+      ? this.#selector.pickFromRow(value as Row, which)
+      : this.#selector.pick(value, which);
   }
 
   #namesOf(value: unknown): Names {

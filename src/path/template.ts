@@ -181,7 +181,9 @@ class Template implements PathTemplate {
     let render: (value: unknown) => string;
     if (piece.kind === 'time') {
       const show = this.timeShower(run);
-      render = (value) => show(this.times.read(value));
+      const needed = run.map((it) => typeof it !== 'string' && it.kind === 'time' && it.pattern.needs);
+      const needs = (['year', 'day'] as const).find((parts) => needed.includes(parts)) ?? 'clock';
+      render = (value) => show(this.times.read(value, needs));
     } else render = this.textShower(fixed(0, at), piece.startsName, fixed(at + 1));
     return (values) => {
       const value = present(values[index], field);

@@ -1,6 +1,9 @@
 import { PartfileError } from '../base/errors.js';
 import { suggestName } from '../base/suggest.js';
 import { entriesOf, fieldNamesOf, fieldValuesOf, objectOf } from './field-order.js';
+import { firstStep } from './json-members.js';
+import { JsonNumber } from './json-text.js';
+import type { Row } from './row.js';
 
 /** A field by its name, or by its number from 1. */
 export type FieldReference = string | number;
@@ -37,6 +40,55 @@ export function findField(names: readonly string[] | undefined, field: FieldRefe
   return names.findIndex((name) => name.trim().toLowerCase() === folded);
 }
 
+/** Does what {@link findField} does, for many names at the cost of one. */
+export function fieldFinder(names: readonly string[]): (name: string) => number {
+  const firstOf = (spell: (name: string) => string): Map<string, number> =>
+    new Map(names.map((name, index) => [spell(name), index] as const).reverse());
+  const fold = (name: string): string => name.trim().toLowerCase();
+  const [exact, folded] = [firstOf(String), firstOf(fold)];
+  return (name) => exact.get(name) ?? folded.get(fold(name)) ?? -1;
+}
+
+/** The first name that stands in a list twice. */
+export function repeatedName(names: readonly string[]): string | undefined {
+  const seen = new Set<string>();
+  return names.find((name) => seen.size === seen.add(name).size);
+}
+
+/**
+ * What a path such as `user.city` leads to in nested objects and maps. A member whose own name holds the dots wins.
+ * It is undefined if there is no such member. Each member of null is null.
+ *
+ * @example
+ * ```ts
+ * memberOf({ user: { city: '北京' } }, 'user.city'); // '北京'
+ * ```
+ */
+export function memberOf(value: unknown, path: string): unknown {
+  if (value === null) return null;
+  const isMap = value instanceof Map;
+  if (!isMap && (!isRecordObject(value) || value instanceof JsonNumber)) return undefined;
+  const has = (name: string): boolean => (isMap ? value.has(name) : hasField(value, name));
+  let end = path.length;
+  while (end > 0 && !has(path.slice(0, end))) end = path.lastIndexOf('.', end - 1);
+  if (end <= 0) return undefined;
+  const member: unknown = (isMap ? value.get(path.slice(0, end)) : value[path.slice(0, end)]) ?? null;
+  return end === path.length ? member : memberOf(member, path.slice(end + 1));
+}
+
+/** Whether a field is not among `names`, but may be nested within one of them. */
+export function isNestedIn(names: Names, field: FieldReference): field is string {
+  if (typeof field !== 'string' || names === undefined || !field.includes('.')) return false;
+  return findField(names, field) < 0 && firstStep(names, field, true) >= 0;
+}
+
+/** The member that a nested field names in a row. It refuses a row that lacks it. */
+export function nestedField(row: Row, field: string): Row {
+  const member = row.memberAt(field);
+  if (member !== undefined) return member;
+  throw lacksMember(field);
+}
+
 /** Where the chosen fields stand in records of one shape. An index of -1 is a name that the shape lacks. */
 interface Shape {
   readonly names: Names;
@@ -57,19 +109,14 @@ export class FieldSelector {
     this.#rules = rules;
   }
 
-  /** The index of each field in a record that has these names and `length` fields. It refuses one that lacks a field. */
-  indexesIn(names: Names, length: number): readonly number[] {
-    return this.fields.map((_, which) => this.indexIn(names, length, which));
-  }
-
-  /** As `indexesIn`, for the field at `which` in the list. */
+  /** The index of the field at `which` in the list, in a record of these names and this length. It refuses one without it. */
   indexIn(names: Names, length: number, which: number): number {
     const index = this.placesIn(names)[which];
     if (index >= 0 && index < length) return index;
     throw missingField(this.fields[which], names ?? this.#rules.fieldNames, length);
   }
 
-  /** As `indexesIn`, but an index may lie outside the record. */
+  /** The index of each field, which may lie outside the record. */
   placesIn(names: Names): readonly number[] {
     return this.#shapeOf(names).indexes;
   }
@@ -87,6 +134,8 @@ export class FieldSelector {
     if (typeof field === 'string') {
       if (value instanceof Map && value.has(field)) return value.get(field) ?? null;
       if (isRecordObject(value) && hasField(value, field)) return value[field] ?? null;
+      const member = value !== null && field.includes('.') ? memberOf(value, field) : undefined;
+      if (member !== undefined) return member;
     }
     const list = value instanceof Map ? [...value.values()] : isRecordObject(value) ? fieldValuesOf(value) : value;
     const items: readonly unknown[] = Array.isArray(list) ? list : [list];
@@ -94,6 +143,13 @@ export class FieldSelector {
     if (typeof field === 'number' && field <= items.length) return items[field - 1] ?? null;
     // The names of an object match only exactly, so one that nearly does is only suggested.
     throw typeof field === 'number' ? tooFewFields(field, items.length) : unknownField(field, this.namesOf(value));
+  }
+
+  /** As `pick`, from a row. */
+  pickFromRow(row: Row, which: number): string | null {
+    const field = this.fields[which];
+    if (isNestedIn(row.names, field)) return nestedField(row, field).get(0)!;
+    return row.get(this.indexIn(row.names, row.length, which))!;
   }
 
   /** A plain value without those of the fields that it has. */
@@ -169,8 +225,16 @@ function tooFewFields(field: FieldReference, count: number): PartfileError {
   });
 }
 
-function unknownField(field: string, names: Names): PartfileError {
+function lacksMember(field: string): PartfileError {
   return new PartfileError('INVALID_RECORD', `the record has no field "${field}"`, {
+    remedy: 'Each name before a dot must be that of an object, which has the next one as a member.',
+  });
+}
+
+function unknownField(field: string, names: Names): PartfileError {
+  const reason = `the record has no field "${field}"`;
+  if (isNestedIn(names, field)) return lacksMember(field);
+  return new PartfileError('INVALID_RECORD', reason, {
     remedy: names?.length ? suggestName(field, names) : 'Its fields have no names: use a number, or give fieldNames.',
   });
 }

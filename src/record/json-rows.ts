@@ -1,4 +1,5 @@
 import { ByteBuffer } from '../bytes/byte-buffer.js';
+import { repeatedName } from './field-selector.js';
 import { FieldKind, type Row } from './row.js';
 import { PartfileError } from '../base/errors.js';
 
@@ -106,7 +107,7 @@ export class JsonRows {
   #labelsFor(names: readonly string[]): Buffer[] {
     let labels = this.#labels.get(names);
     if (labels === undefined) {
-      const twice = names.find((name, index) => names.indexOf(name) !== index);
+      const twice = repeatedName(names);
       if (twice !== undefined) {
         throw new PartfileError('AMBIGUOUS_INPUT', `two fields are named "${twice}", and JSON readers keep only one`, {
           remedy: 'Rename them with `columns` and `skipLines: 1`, or choose among them with `value`.',

@@ -59,7 +59,7 @@ function valueText(value: unknown, depth: number): string {
     case 'undefined':
       return 'null';
     case 'object':
-      if (depth >= MOST_DEPTH) throw noJsonFor('a value that contains itself, or is nested too deeply');
+      if (depth >= MOST_DEPTH) throw noJsonFor('a value that contains itself, or is nested more than 1000 deep');
       return value === null ? 'null' : objectText(value, depth + 1);
     default:
       throw noJsonFor(`a ${typeof value}`);

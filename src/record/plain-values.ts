@@ -2,6 +2,7 @@
 import type { Row } from './row.js';
 import { PartfileError } from '../base/errors.js';
 import { objectOf } from './field-order.js';
+import { repeatedName } from './field-selector.js';
 import { JsonRows } from './json-rows.js';
 import { JsonNumber } from './json-text.js';
 
@@ -28,7 +29,7 @@ export function plainValueOf(row: Row): unknown {
 }
 
 function checkDistinct(names: readonly string[]): void {
-  const twice = names.find((name, index) => names.indexOf(name) !== index);
+  const twice = repeatedName(names);
   if (twice === undefined) return void distinctNames.add(names);
   throw new PartfileError('AMBIGUOUS_INPUT', `two columns are named "${twice}", and an object holds only one`, {
     remedy: 'Rename them with `columns` and `skipLines: 1`.',

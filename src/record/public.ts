@@ -1,4 +1,4 @@
-export { findField, type FieldReference } from './field-selector.js';
+export { findField, memberOf, type FieldReference } from './field-selector.js';
 export type { FileFacts, FileLayout } from './file-facts.js';
 export { JsonRows, type TextOutput } from './json-rows.js';
 export { JsonNumber, jsonText } from './json-text.js';

@@ -1,6 +1,9 @@
 import { ByteBuffer } from '../bytes/byte-buffer.js';
 import { FieldKind, Row } from './row.js';
 
+/** Measuring a text costs a pass over it, which pays only where three times its length is much. */
+const LONG_TEXT = 16 << 10;
+
 /**
  * Makes a row whose fields do not all stand in the input as they are. It reuses one row and one buffer.
  *
@@ -31,7 +34,7 @@ export class RowBuilder {
     const buffer = this.#buffer;
     const start = buffer.length;
     if (text) {
-      buffer.reserve(text.length * 3);
+      buffer.reserve(text.length > LONG_TEXT ? Buffer.byteLength(text) : text.length * 3);
       buffer.length += buffer.bytes.write(text, start);
     }
     this.#close(start, text === null ? FieldKind.Null : kind);

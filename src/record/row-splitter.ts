@@ -1,4 +1,5 @@
-import { FieldSelector, indexesBeside, type FieldReference, type FieldRules, type Names } from './field-selector.js';
+import { FieldSelector, indexesBeside, isNestedIn, nestedField } from './field-selector.js';
+import type { FieldReference, FieldRules, Names } from './field-selector.js';
 import { Row } from './row.js';
 
 /** The fields that become the key, the value and the directories of a record. */
@@ -18,6 +19,8 @@ interface Part {
 interface Parts {
   readonly names: Names;
   readonly length: number;
+  /** The paths of the nested fields. Their indexes follow those of the row's own fields. */
+  readonly nested: readonly string[];
   readonly key: Part;
   readonly value: Part;
   /** The key's fields and then the value's, each once, without the partition fields. */
@@ -43,19 +46,19 @@ export class RowSplitter {
   }
 
   keyOf(row: Row): Row {
-    const { indexes, names } = this.partsOf(row).key;
-    return this.#key.select(row, indexes, names);
+    const { key, nested } = this.partsOf(row);
+    return select(this.#key, row, key, nested);
   }
 
   valueOf(row: Row): Row {
-    const { indexes, names } = this.partsOf(row).value;
-    return this.#value.select(row, indexes, names);
+    const { value, nested } = this.partsOf(row);
+    return select(this.#value, row, value, nested);
   }
 
   /** The row for a format that has columns and no key. */
   flatOf(row: Row): Row {
-    const { indexes, names } = this.partsOf(row).flat;
-    return this.#value.select(row, indexes, names);
+    const { flat, nested } = this.partsOf(row);
+    return select(this.#value, row, flat, nested);
   }
 
   /** Refuses a row that lacks one of the fields. */
@@ -67,14 +70,36 @@ export class RowSplitter {
   #findParts(names: Names, length: number): Parts {
     const known = this.#byNames.get(names ?? UNNAMED);
     if (known?.length === length) return (this.#last = known);
-    const partOf = (indexes: readonly number[]): Part => ({ indexes, names: names && indexes.map((it) => names[it]) });
-    const key = this.#keyFields.indexesIn(names, length);
-    const partition = this.#partitionFields.indexesIn(names, length);
+    const chosen = [...this.#keyFields.fields, ...(this.#valueFields?.fields ?? [])];
+    const nested = [...new Set(chosen.filter((field) => isNestedIn(names, field)))];
+    const nameAt = (index: number): string => names![index] ?? nested[index - length];
+    const partOf = (indexes: readonly number[]): Part => ({ indexes, names: names && indexes.map(nameAt) });
+    // A nested field that only makes a directory stays where it is, so it needs no index.
+    const indexesOf = (selector: FieldSelector): number[] =>
+      selector.fields.map((field, which) => {
+        if (!isNestedIn(names, field)) return selector.indexIn(names, length, which);
+        return nested.includes(field) ? length + nested.indexOf(field) : -1;
+      });
+    const key = indexesOf(this.#keyFields);
+    const partition = indexesOf(this.#partitionFields);
     const isKept = (index: number): boolean => !partition.includes(index);
-    const value = (this.#valueFields?.indexesIn(names, length) ?? indexesBeside(key, length)).filter(isKept);
+    const value = (this.#valueFields ? indexesOf(this.#valueFields) : indexesBeside(key, length)).filter(isKept);
     const flat = [...key.filter(isKept), ...value.filter((index) => !key.includes(index))];
-    this.#last = { names, length, key: partOf(key), value: partOf(value), flat: partOf(flat) };
+    this.#last = { names, length, nested, key: partOf(key), value: partOf(value), flat: partOf(flat) };
     this.#byNames.set(names ?? UNNAMED, this.#last);
     return this.#last;
   }
+}
+
+function select(target: Row, row: Row, { indexes, names }: Part, nested: readonly string[]): Row {
+  if (nested.length === 0) return target.select(row, indexes, names);
+  row.reserve(row.length + nested.length);
+  for (const [index, path] of nested.entries()) {
+    const { starts, ends, kinds } = nestedField(row, path);
+    row.starts[row.length + index] = starts[0];
+    row.ends[row.length + index] = ends[0];
+    row.kinds[row.length + index] = kinds[0];
+  }
+  target.select(row, indexes, names).isVerbatim = false;
+  return target;
 }

@@ -1,3 +1,5 @@
+import { endOfValue, firstStep, startOfMember } from './json-members.js';
+
 /** How the bytes of a field give its value. */
 export const FieldKind = {
   /** The bytes are the value. */
@@ -13,6 +15,9 @@ export const FieldKind = {
 } as const;
 
 const NO_BYTES: Buffer = Buffer.alloc(0);
+const [QUOTE, BACKSLASH, LETTER_N] = [0x22, 0x5c, 0x6e];
+/** `replaceAll` takes some 30 bytes for each match, which is too much in a field of this size. */
+const LARGE_FIELD = 64 << 10;
 
 /**
  * A record that is still the valid UTF-8 it was read as, with the bounds of its fields.
@@ -52,6 +57,7 @@ export class Row {
   ends: Int32Array = new Int32Array(32);
   /** The {@link FieldKind} of each field. */
   kinds: Uint8Array = new Uint8Array(32);
+  #member: Row | undefined;
 
   /** The record as it stands in the input, if the row has its own text. */
   get text(): string | undefined {
@@ -68,9 +74,33 @@ export class Row {
     if (index < 0 || index >= this.length) return undefined;
     const kind = this.kinds[index];
     if (kind === FieldKind.Null) return null;
-    const text = this.bytes.toString('utf8', this.starts[index], this.ends[index]);
+    const [start, end] = [this.starts[index], this.ends[index]];
+    if (kind === FieldKind.CsvEscaped && end - start > LARGE_FIELD) return withSingleQuotes(this.bytes, start, end);
+    const text = this.bytes.toString('utf8', start, end);
     if (kind === FieldKind.CsvEscaped) return text.replaceAll('""', '"');
     return kind === FieldKind.JsonEscaped ? (JSON.parse(`"${text}"`) as string) : text;
+  }
+
+  /**
+   * What a path such as `user.city` leads to within a field of JSON, as a row of one field that the next call reuses.
+   * It is undefined if there is no such member. Each member of null is null.
+   */
+  memberAt(path: string): Row | undefined {
+    const { bytes, names } = this;
+    const index = names ? firstStep(names, path, true) : -1;
+    if (index < 0) return undefined;
+    const member = (this.#member ??= new Row()).select(this, [index], undefined);
+    const rest = path.slice(names![index].length + 1);
+    if (names![index].length === path.length || member.kinds[0] === FieldKind.Null) return member;
+    const start = member.kinds[0] === FieldKind.JsonLiteral ? startOfMember(bytes, member.starts[0], rest) : -1;
+    if (start < 0) return undefined;
+    const isString = bytes[start] === QUOTE;
+    const end = bytes[start] === LETTER_N ? start : endOfValue(bytes, start);
+    member.starts[0] = start + Number(isString);
+    member.ends[0] = end - Number(isString);
+    if (!isString) member.kinds[0] = end === start ? FieldKind.Null : FieldKind.JsonLiteral;
+    else member.kinds[0] = bytes.subarray(start, end).includes(BACKSLASH) ? FieldKind.JsonEscaped : FieldKind.Text;
+    return member;
   }
 
   /** Makes room for the bounds of `count` fields, keeping those it has. This may replace the three arrays. */
@@ -102,4 +132,11 @@ export class Row {
     }
     return this;
   }
+}
+
+function withSingleQuotes(bytes: Buffer, start: number, end: number): string {
+  const text = Buffer.allocUnsafe(end - start);
+  let length = 0;
+  while (start < end) if ((text[length++] = bytes[start++]) === QUOTE && bytes[start] === QUOTE) start++;
+  return text.toString('utf8', 0, length);
 }

@@ -2,6 +2,9 @@ import { PartfileError } from '../base/errors.js';
 import { DAY, HOUR, MINUTE, MONTH_NAMES, SECOND, startOfDay, WEEKDAY_NAMES } from './calendar.js';
 import { quote } from '../base/describe.js';
 
+/** How much of a time is known: the time of day alone, the month and the day too, or all of it. */
+export type TimeParts = 'clock' | 'day' | 'year';
+
 interface Directive {
   /** The milliseconds for which the result stays the same. It is 0 if the result also depends on the zone. */
   step: number;
@@ -116,6 +119,8 @@ function compile(pattern: string, token: string, escape: (text: string) => strin
 export class TimePattern {
   /** All wall times in one span of this many milliseconds give the same text. It is 0 if the zone matters too. */
   readonly step: number;
+  /** The least that a value must say to fill the pattern. */
+  readonly needs: TimeParts;
   private readonly pieces: readonly (string | Directive)[];
 
   /**
@@ -126,6 +131,8 @@ export class TimePattern {
     const tokens = pattern.match(TOKEN) ?? [];
     this.pieces = tokens.flatMap((token) => compile(pattern, token, escape));
     checkIntent(pattern, tokens);
+    const letters = tokens.map((token) => /^%-?([A-Za-z])$/.exec(token)?.[1] ?? '').join('');
+    this.needs = /^[HIpMSLTR]*$/.test(letters) ? 'clock' : /^[HIpMSLTRqmbBd]*$/.test(letters) ? 'day' : 'year';
     this.step = Math.min(...this.pieces.map((piece) => (typeof piece === 'string' ? DAY : piece.step)));
   }
 

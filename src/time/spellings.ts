@@ -3,6 +3,7 @@ import { mention } from '../base/option-names.js';
 import { fractionToMilliseconds, HOUR, MONTH_NAMES, startOfDay, timeOfDay } from './calendar.js';
 import type { Reading } from './digits.js';
 import { ambiguousTime, existing, invalidTime } from './errors.js';
+import type { TimeParts } from './pattern.js';
 import { offsetAtWallTime, parseOffset, type TimeZone } from './zone.js';
 
 /** Whether the day or the month comes first in a date such as 01/02/2026. */
@@ -17,6 +18,11 @@ const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th)?[-/. ]*([a-z]{3,9})[-/., ]*(\d{4}
 const NAME_THEN_DAY = /^([a-z]{3,9})[-/. ]+(\d\d?)(?:st|nd|rd|th)?[-/, ]+(\d{4}|\d\d(?!:))(?!\d)(.*)$/i;
 // C's asctime, the `date` command and Java's Date.toString put the year after the time of day.
 const YEAR_AFTER_CLOCK = /^([a-z]{3,9}) (\d\d?)( \d\d?:.*) (\d{4})$/i;
+// W3C logs have the time of day in a field of its own, and syslog leaves the year out.
+const CLOCK_ALONE = /^\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?$/i;
+const WITHOUT_YEAR = /^([a-z]{3,9}) (\d\d?)( \d\d:\d\d:\d\d(?:[.,]\d+)?)$/i;
+/** A time without a year is put into a leap year, which has every day. */
+const ANY_YEAR = '2000';
 
 // Each of these captures the hour, the minute, the second, the fraction and the text that follows.
 const CLOCKS = [
@@ -75,10 +81,19 @@ export class SpellingReader {
     private readonly dateOrder: DateOrder | undefined,
   ) {}
 
-  read(text: string, into: Reading): void {
+  /** Reads a time, and says how much of one the text gives. */
+  read(text: string, into: Reading): TimeParts {
     if (text.length > LONGEST_TIME) throw notATime(text);
     const plain = tidy(text);
     let match: RegExpExecArray | null;
+    if (CLOCK_ALONE.test(plain)) {
+      this.readClock(text, 0, plain, into);
+      return 'clock';
+    }
+    if ((match = WITHOUT_YEAR.exec(plain))) {
+      this.readClock(text, dayOf(text, ANY_YEAR, match[1], match[2]), match[3], into);
+      return 'day';
+    }
     if ((match = YEAR_FIRST.exec(plain))) {
       this.readClock(text, dayOf(text, match[1], match[3], match[4]), match[5], into);
     } else if ((match = DAY_THEN_NAME.exec(plain))) {
@@ -92,6 +107,7 @@ export class SpellingReader {
     } else if ((match = YEAR_AFTER_CLOCK.exec(plain))) {
       this.readClock(text, dayOf(text, match[4], match[1], match[2]), match[3], into);
     } else throw notATime(text);
+    return 'year';
   }
 
   private dayWithYearLast(text: string, [, first, separator, second, year, clock]: RegExpExecArray): number {

@@ -5,6 +5,7 @@ import { kindOf } from '../base/describe.js';
 import { type Reading, readDigits } from './digits.js';
 import { invalidTime } from './errors.js';
 import { readIsoBytes, readIsoText } from './iso.js';
+import type { TimeParts } from './pattern.js';
 import { type DateOrder, SpellingReader } from './spellings.js';
 import { offsetAtWallTime, resolveTimeZone, type TimeZone } from './zone.js';
 
@@ -32,6 +33,7 @@ export class TimeReader {
   private readonly reading: Reading = { wall: NaN, offset: NaN };
   /** The text that `reading` holds, if it needed the slow parser. Neighbouring records often share their time. */
   private slowText: string | undefined;
+  private slowParts: TimeParts = 'year';
 
   constructor({ timezone, dateOrder }: TimeOptions = {}) {
     checkChoice('dateOrder', dateOrder, ['dmy', 'mdy']);
@@ -39,9 +41,12 @@ export class TimeReader {
     this.spellings = new SpellingReader(this.zone, dateOrder);
   }
 
-  /** Reads one value. It throws INVALID_RECORD if that is no time, and AMBIGUOUS_INPUT if it has two readings. */
-  read(value: unknown): number {
-    if (typeof value === 'string') this.readText(value);
+  /**
+   * Reads one value, of which the caller uses what `needs` says. It throws INVALID_RECORD if that is no such time, and
+   * AMBIGUOUS_INPUT if it has two readings.
+   */
+  read(value: unknown, needs: TimeParts = 'year'): number {
+    if (typeof value === 'string') checkSuffices(this.readText(value), needs, value);
     else if (typeof value === 'number' || typeof value === 'bigint') this.readText(String(value));
     else if (value instanceof Date && !Number.isNaN(value.getTime())) {
       this.slowText = undefined;
@@ -72,14 +77,15 @@ export class TimeReader {
     return Number.isNaN(offset) ? offsetAtWallTime(this.zone, wall) : this.zone(wall - offset);
   }
 
-  private readText(text: string): void {
-    if (text === this.slowText) return;
+  private readText(text: string): TimeParts {
+    if (text === this.slowText) return this.slowParts;
     this.slowText = undefined;
     const trimmed = text.trim();
-    if (readIsoText(trimmed, this.reading) || readDigits(trimmed, this.reading)) return;
+    if (readIsoText(trimmed, this.reading) || readDigits(trimmed, this.reading)) return 'year';
     if (trimmed === '') throw emptyTime();
-    this.spellings.read(trimmed, this.reading);
+    this.slowParts = this.spellings.read(trimmed, this.reading);
     this.slowText = text;
+    return this.slowParts;
   }
 
   private wallTime(): number {
@@ -89,6 +95,17 @@ export class TimeReader {
     const shown = wall - offset + this.zone(wall - offset);
     return isInRange(shown) ? shown : NaN;
   }
+}
+
+function checkSuffices(parts: TimeParts, needs: TimeParts, text: string): void {
+  if (parts === 'year' || parts === needs || needs === 'clock') return;
+  throw parts === 'clock'
+    ? invalidTime(
+        text,
+        'is a time of day without a date',
+        'Use only %H, %M and %S for it, and take the date from another field.',
+      )
+    : invalidTime(text, 'has no year', 'Use only %m, %d and the time of day for it. {now:%Y} gives the current year.');
 }
 
 function emptyTime(): PartfileError {

@@ -29,7 +29,8 @@ export function inputNameOf({ name }: DefinedFormat): string {
 export function resolveFormat(format: string | DefinedFormat, role: 'input' | 'output'): FormatDefinition {
   if (typeof format !== 'string') return defineFormat(format as FormatSpecification);
   const names = builtInFormats.map((it) => (role === 'input' ? inputNameOf(it) : it.name));
-  const found = builtInFormats.find(({ name }, index) => format === name || format === names[index]);
+  const meant = format === 'json' && role === 'input' ? 'jsonl' : format;
+  const found = builtInFormats.find(({ name }, index) => meant === name || meant === names[index]);
   if (found) return found;
   const isTsv = format === 'tsv';
   throw new PartfileError('INVALID_OPTION', `there is no format "${format}"`, {

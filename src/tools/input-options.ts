@@ -4,6 +4,7 @@ import { checkChoice, checkCount, checkOptionNames } from '../base/options.js';
 import { resolveCharset } from '../charset/registry.js';
 import { resolveCodec } from '../codec/registry.js';
 import { builtInFormats } from '../formats/public.js';
+import { compilePattern } from '../formats/text/pattern-parser.js';
 import type { Writable } from '../formats/sequence/public.js';
 import type { FileSystem } from '../fs/file-system.js';
 import type { ReaderOptions } from '../input/reader-options.js';
@@ -14,8 +15,8 @@ import type { FindOptions } from './find/find-inputs.js';
 import { checkOwnValues, optionsOfFormat, ownValuesIn, resolveFormat, type DefinedFormat } from './format-names.js';
 import { READ_OPTION_NAMES } from './option-lists.js';
 
-/** The name of a built-in format, for reading. */
-export type InputFormat = 'lines' | 'csv' | 'jsonl' | 'sequence';
+/** The name of a built-in format, for reading. `json` is `jsonl` with `splitArrays`. */
+export type InputFormat = 'lines' | 'csv' | 'jsonl' | 'json' | 'sequence';
 
 /** How files are read. Whatever is not given comes from the manifest, the file's name or its content. */
 export interface InputOptions extends ReaderOptions {
@@ -68,9 +69,10 @@ export function readSettingsFor(options: InputOptions, sharedWithOutput: readonl
   checkReaderOptions(options);
   const formats = formatsIn(options);
   for (const format of formats) checkOwnValues(options, optionsOfFormat(format, 'input'));
-  const { format } = options;
+  const { format = options.pattern === undefined ? undefined : 'lines' } = options;
   return {
     ...options,
+    splitArrays: options.splitArrays ?? (format === 'json' || undefined),
     formats,
     format:
       typeof format === 'object'
@@ -87,7 +89,14 @@ export function readSettingsFor(options: InputOptions, sharedWithOutput: readonl
 function checkReaderOptions(options: ReaderOptions): void {
   const { charset, codec, delimiter, columns } = options;
   checkChoice('escape', options.escape, ['doubled', 'backslash']);
+  checkChoice('leftovers', options.leftovers, ['skip', 'keep']);
+  checkChoice('invalidBytes', options.invalidBytes, ['fail', 'record']);
+  checkChoice('partitionConflict', options.partitionConflict, ['file', 'directory']);
   checkCount('skipLines', options.skipLines, 0);
+  checkCount('skipFooter', options.skipFooter, 0);
+  checkTextInLine('comment', options.comment, 1);
+  checkTextInLine('inputNull', options.inputNull, 0);
+  if (options.pattern !== undefined) checkPattern(options);
   checkCount('maxRecordSize', options.maxRecordSize);
   if (charset !== undefined) resolveCharset(charset);
   for (const given of [codec ?? 'none', ...(options.codecs ?? [])]) resolveCodec(given);
@@ -101,4 +110,21 @@ function checkReaderOptions(options: ReaderOptions): void {
       remedy: 'To rename the fields, give the columns and skip the header with `skipLines: 1`.',
     });
   }
+}
+
+function checkTextInLine(name: string, text: unknown, leastLength: number): void {
+  if (text === undefined || (typeof text === 'string' && text.length >= leastLength && !/[\r\n]/.test(text))) return;
+  throw new PartfileError('INVALID_OPTION', `\`${name}\` is no text that a line can hold`, {
+    remedy: `Give one such as ${name === 'comment' ? '#' : '\\N'}, or leave it out.`,
+  });
+}
+
+function checkPattern(options: ReaderOptions): void {
+  compilePattern(options.pattern!);
+  const others = ['delimiter', 'columns', 'header', 'escape', 'inputNull'] as const;
+  const rival = others.find((name) => options[name] !== undefined && options[name] !== false);
+  if (rival === undefined) return;
+  throw new PartfileError('INVALID_OPTION', `\`${rival}\` does not apply with \`pattern\`, which finds the fields`, {
+    remedy: 'Leave one of them out.',
+  });
 }

@@ -3,7 +3,8 @@ import { JOB_OPTION_NAMES } from '../job/job-options.js';
 /** The options of reading that have the same name in every tool. */
 export const SHARED_READ_OPTION_NAMES: readonly string[] = [
   ...['formats', 'codecs', 'writables', 'delimiter', 'header', 'columns', 'escape', 'skipLines', 'keepBlankRows'],
-  ...['partitions', 'verify', 'maxRecordSize', 'fileSystem', 'onNotice'],
+  ...['quotes', 'inputNull', 'pattern', 'comment', 'splitArrays', 'skipFooter', 'leftovers', 'invalidBytes'],
+  ...['unionColumns', 'partitionConflict', 'partitions', 'verify', 'maxRecordSize', 'fileSystem', 'onNotice'],
 ];
 
 export const READ_OPTION_NAMES: readonly string[] = ['format', 'charset', 'codec', ...SHARED_READ_OPTION_NAMES];

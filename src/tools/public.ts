@@ -13,3 +13,4 @@ export { merge, type MergeOptions, type MergeResult } from './join/merge.js';
 export { listFiles, type ListedFile } from './list-files.js';
 export { readManifest, recover, verify } from './maintenance.js';
 export { readRecords, type ReadOptions, type RecordPlace, type Records } from './read-records.js';
+export type { PassedOver } from './convert/source.js';

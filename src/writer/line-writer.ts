@@ -20,6 +20,11 @@ export interface LineOptions {
    */
   lineBreaks?: 'keep' | 'escape' | 'refuse';
   /**
+   * Writes a dump that MySQL and PostgreSQL load: line breaks are escaped, and so is a separator within a field, a tab
+   * as `\t` and any other after a backslash. A key or a value may then be an array of fields.
+   */
+  escape?: 'backslash';
+  /**
    * What is written for a field that is null, such as Hive's `\N`. With it, a key or a value may be an array of fields,
    * and a field whose text is the same is refused. A key or a value that is null itself is still left out.
    */
@@ -32,14 +37,17 @@ export const LINE_OPTION_NAMES: readonly string[] = [
   'separator',
   'lineEnding',
   'lineBreaks',
+  'escape',
   'nullValue',
   'serializer',
 ];
 
+/** What a dump has for null, unless `nullValue` is given. */
+const DUMPED_NULL = '\\N';
 const LINE_BREAK = /[\n\r]/;
 const ONLY_LINE_BREAKS = /^[\n\r]*$/;
-const ESCAPED = /[\\\n\r]/g;
-const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r' };
+const BREAKS_AND_BACKSLASH = /[\\\n\r]/g;
+const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 /**
  * Refuses options that a {@link LineRecordWriter} cannot follow, so that a format can do so before any file is opened.
@@ -51,6 +59,8 @@ const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r'
  */
 export function checkLineOptions(options: LineOptions): void {
   checkChoice('lineBreaks', options.lineBreaks, ['keep', 'escape', 'refuse']);
+  checkChoice('escape', options.escape, ['backslash']);
+  if (options.escape) checkEscapable(options);
   const types = { separator: 'string', lineEnding: 'string', nullValue: 'string', serializer: 'function' } as const;
   for (const [name, type] of Object.entries(types) as [keyof typeof types, string][]) {
     if (options[name] === undefined || typeof options[name] === type) continue;
@@ -62,6 +72,16 @@ export function checkLineOptions(options: LineOptions): void {
       remedy: 'Give one such as "\\N" or "NULL".',
     });
   }
+}
+
+function checkEscapable({ separator, fieldDelimiter, lineBreaks = 'escape' }: LineOptions): void {
+  const unfit = [separator, fieldDelimiter].find((text) => text !== undefined && !/^[^a-z\d\\.]/i.test(text));
+  if (unfit === undefined && lineBreaks === 'escape') return;
+  const reason =
+    unfit === undefined
+      ? `a dump escapes its line breaks, so \`lineBreaks: "${lineBreaks}"\` does not apply`
+      : `a backslash cannot protect the separator ${JSON.stringify(unfit)}`;
+  throw new PartfileError('INVALID_OPTION', reason, { remedy: 'Leave it out.' });
 }
 
 /**
@@ -83,6 +103,8 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
   readonly #options: LineOptions;
   readonly #lineEnding: string;
   readonly #guardsLines: boolean;
+  /** The characters that get a backslash, if any do. */
+  readonly #escaped: RegExp | undefined;
   /** A line ending that text can hold without holding a line break. */
   readonly #unusualEnding: string | undefined;
 
@@ -91,7 +113,8 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
     this.#out = out;
     this.#options = options;
     this.#lineEnding = options.lineEnding ?? '\n';
-    this.#guardsLines = (options.lineBreaks ?? 'keep') !== 'keep';
+    this.#escaped = escapedIn(options);
+    this.#guardsLines = options.lineBreaks === 'refuse' || this.#escaped !== undefined;
     this.#unusualEnding = ONLY_LINE_BREAKS.test(this.#lineEnding) ? undefined : this.#lineEnding;
   }
 
@@ -131,7 +154,8 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
   /** Fields of the input that become a key and a value must come apart again where they were joined. */
   #checkSeparable(key: Row, value: Row): void {
     const separator = this.#options.separator ?? '\t';
-    if (separator === '' || (key.syntax === 'lines' && key.delimiter === separator && separator.length === 1)) return;
+    if (separator === '' || this.#options.escape) return;
+    if (key.syntax === 'lines' && key.delimiter === separator && separator.length === 1) return;
     for (const row of value.length === 1 ? [key, value] : [key]) {
       for (let i = 0; i < row.length; i++) checkField(row.get(i) ?? '', separator, row === value);
     }
@@ -142,28 +166,29 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
     const datum = serializer === undefined ? given : serialized(given, role, serializer);
     if (typeof datum === 'string') this.#writeField(datum, role);
     else if (datum instanceof Uint8Array) this.#writeBytes(datum, role);
-    else if (Array.isArray(datum) && this.#options.nullValue !== undefined) this.#writeItems(datum, role);
+    else if (Array.isArray(datum) && (this.#options.nullValue ?? this.#options.escape) !== undefined)
+      this.#writeItems(datum, role);
     else this.#writeField(textOf(datum, role), role);
   }
 
   #writeItems(items: readonly unknown[], role: string): void {
-    const { separator = '\t', nullValue } = this.#options;
+    const { separator = '\t', escape, nullValue = DUMPED_NULL } = this.#options;
     for (const [index, item] of items.entries()) {
       if (index > 0) this.#out.writeText(separator);
       if (item === null || item === undefined) {
-        this.#out.writeText(nullValue!);
+        this.#out.writeText(nullValue);
         continue;
       }
       const text = textOf(item, 'field');
-      if (separator !== '') checkField(text, separator, index === items.length - 1);
+      if (separator !== '' && !escape) checkField(text, separator, index === items.length - 1);
       this.#writeField(text, role);
     }
   }
 
   /** Writes text that is known not to be null, and must not be read as that. */
   #writeField(text: string, role: string): void {
-    const { nullValue, lineBreaks } = this.#options;
-    if (nullValue && (lineBreaks === 'escape' ? escaped(text) : text) === nullValue) {
+    const { nullValue } = this.#options;
+    if (nullValue && text.length <= nullValue.length && this.#escape(text) === nullValue) {
       throw new PartfileError('INVALID_RECORD', `a field is the text ${nullValue}, so it would be read as null`, {
         remedy: 'Choose another `nullValue`, or write CSV, which quotes such text.',
       });
@@ -173,7 +198,7 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
 
   #writeText(text: string, role: string): void {
     if (this.#guardsLines) {
-      if (this.#options.lineBreaks === 'escape') text = escaped(text);
+      text = this.#escape(text);
       if (LINE_BREAK.test(text) || (this.#unusualEnding && text.includes(this.#unusualEnding))) throw lineBreakIn(role);
     }
     this.#out.writeText(text);
@@ -184,8 +209,17 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
       const buffer = asBuffer(bytes);
       const endings = ['\n', '\r', this.#unusualEnding];
       if (endings.some((ending) => ending !== undefined && buffer.includes(ending))) throw lineBreakIn(role);
+      if (this.#options.escape && buffer.toString('latin1').search(this.#escaped!) >= 0) {
+        throw new PartfileError('INVALID_RECORD', `the ${role} is bytes that would need an escape`, {
+          remedy: 'Turn them into text first.',
+        });
+      }
     }
     this.#out.writeBytes(bytes);
+  }
+
+  #escape(text: string): string {
+    return this.#escaped ? text.replace(this.#escaped, (character) => ESCAPES[character] ?? `\\${character}`) : text;
   }
 
   #writeRow(row: Row, role: 'key' | 'value'): void {
@@ -193,7 +227,7 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
     const datum = serializer === undefined ? row : serialized(row, role, serializer);
     if (typeof datum === 'string') return this.#writeField(datum, role);
     if (datum !== row) return this.#writeBytes(datum as Uint8Array, role);
-    const mayChange = this.#options.lineBreaks === 'escape' || this.#unusualEnding !== undefined;
+    const mayChange = this.#escaped !== undefined || this.#unusualEnding !== undefined;
     const isCopied = !this.#guardsLines || (!mayChange && row.syntax !== 'csv');
     if (row.end < 0) this.#joinFields(row, role, isCopied);
     else if (isCopied) this.#out.writeUtf8(row.bytes, row.start, row.end);
@@ -203,8 +237,8 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
   #joinFields(row: Row, role: string, isCopied: boolean): void {
     const isFromLines = row.syntax === 'lines';
     const joiner = this.#options.separator ?? this.#options.fieldDelimiter ?? (isFromLines ? row.delimiter : '\t');
-    const mayHoldJoiner = joiner !== '' && !(isFromLines && joiner === row.delimiter && joiner.length === 1);
-    const { nullValue = '' } = this.#options;
+    const { escape, nullValue = escape ? DUMPED_NULL : '' } = this.#options;
+    const mayHoldJoiner = joiner !== '' && !escape && !(isFromLines && joiner === row.delimiter && joiner.length === 1);
     for (let i = 0; i < row.length; i++) {
       if (i > 0) this.#out.writeText(joiner);
       if (row.kinds[i] === FieldKind.Null) {
@@ -224,8 +258,15 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
   }
 }
 
-function escaped(text: string): string {
-  return text.replace(ESCAPED, (character) => ESCAPES[character]);
+function escapedIn({
+  escape,
+  lineBreaks,
+  separator = '\t',
+  fieldDelimiter = separator,
+}: LineOptions): RegExp | undefined {
+  if (!escape) return lineBreaks === 'escape' ? BREAKS_AND_BACKSLASH : undefined;
+  const starts = [separator, fieldDelimiter].map((text) => `\\u{${text.codePointAt(0)!.toString(16)}}`);
+  return new RegExp(`[\\\\\\n\\r${starts.join('')}]`, 'gu');
 }
 
 function lineBreakIn(role: string): PartfileError {

@@ -67,7 +67,7 @@ it.each<[string, string, string | Buffer, string, RegExp]>([
   ],
   ['bad JSON', 'in.jsonl', '{"a":1}\n{"a":}\n', 'in.jsonl', /line 2: .*JSON/],
   ['a member that CSV would lose', 'in.jsonl', '{"a":1}\n{"b":2}\n', 'in.jsonl --format csv', /line 2: .*"b".*columns/],
-  ['one JSON array', 'in.json', '[{"a":1}]', 'in.json', /one JSON array/],
+  ['a JSON array that is cut', 'in.json', '[{"a":1},', 'in.json', /array .* is never closed/],
   ['a cut file', 'in.gz', gzipSync('line\n'.repeat(999)).subarray(0, -5), 'in.gz', /in\.gz: .*gzip/],
   [
     'too large a record',

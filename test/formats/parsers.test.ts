@@ -227,7 +227,8 @@ describe('JSON Lines', () => {
       (earlier, place, other, isNear, size) => {
         const at = place % (earlier.length + 1);
         const line = isNear ? earlier.slice(0, at) + other.slice(0, 1) + earlier.slice(at + 1) : other;
-        fc.pre(line.trim() !== '' && line.isWellFormed());
+        // An object that follows another is a row of its own.
+        fc.pre(line.trim() !== '' && line.isWellFormed() && !/\}\s*\{/.test(line));
         const parser = new JsonParser(Infinity);
         parser.fieldLimit = 0;
         let isValid = true;

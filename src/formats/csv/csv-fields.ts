@@ -5,6 +5,9 @@ import { FieldKind, isNested, jsonText, serialized, textOf, type Row } from '../
 import type { CsvSettings } from './csv-options.js';
 import { withExcelGuard } from './excel.js';
 
+const QUOTE = 0x22;
+const LONG_TEXT = 16 << 10;
+
 /** Turns values into CSV fields. All the files of a format share one. */
 export class CsvFields {
   readonly #settings: CsvSettings;
@@ -90,12 +93,18 @@ export class CsvFields {
     for (let i = 0; i < length; i++) {
       const end = ends[i];
       let from = starts[i];
-      line.reserve(end - from + delimiter.length);
+      line.reserve(end - from + delimiter.length + 2);
       const target = line.bytes;
       let to = line.length;
       for (let j = 0; i > 0 && j < delimiter.length; j++) target[to++] = delimiter[j];
       line.length = to;
       if (kinds[i] === FieldKind.Null) continue;
+      if (kinds[i] === FieldKind.CsvEscaped && this.#settings.escape === 'doubled') {
+        line.appendByte(QUOTE);
+        line.append(bytes, from, end);
+        line.appendByte(QUOTE);
+        continue;
+      }
       let found = kinds[i] > FieldKind.JsonLiteral || from === end || hasBlankEdge(bytes, from, end) ? 1 : 0;
       while (from < end) found |= special[(target[to++] = bytes[from++])];
       if (found === 0) {
@@ -104,7 +113,7 @@ export class CsvFields {
       }
       const text = this.ofRowField(row, i);
       if (!text.isWellFormed()) return undefined;
-      line.reserve(text.length * 3);
+      line.reserve(text.length > LONG_TEXT ? Buffer.byteLength(text) : text.length * 3);
       line.length += line.bytes.write(text, line.length);
     }
     return line;
@@ -113,8 +122,21 @@ export class CsvFields {
   #quoted(text: string): string {
     const { quoting, nullValue, escape } = this.#settings;
     if (quoting !== 'all' && text !== nullValue && !this.#needsQuotes.test(text)) return text;
+    if (text.length > LONG_TEXT) return `"${longTextEscaped(text, escape)}"`;
     return `"${escape === 'backslash' ? text.replace(/["\\]/g, '\\$&') : text.replaceAll('"', '""')}"`;
   }
+}
+
+/** A replacement holds some 30 bytes for each match until its result is used, so a long text goes in slices. */
+function longTextEscaped(text: string, escape: CsvSettings['escape']): string {
+  const slices: string[] = [];
+  for (let at = 0; at < text.length; at += LONG_TEXT) {
+    const slice = text.slice(at, at + LONG_TEXT);
+    slices.push(
+      escape === 'backslash' ? slice.split('\\').join('\\\\').split('"').join('\\"') : slice.split('"').join('""'),
+    );
+  }
+  return slices.join('');
 }
 
 /** Whether text that is not empty may start or end with white space, or start with a byte-order mark. */

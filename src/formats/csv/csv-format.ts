@@ -25,7 +25,12 @@ export const csvFormat = defineFormat({
   takesColumns: true,
   join: 'bytes',
   describeJoined: (files) => ({ nullRows: joinNullRows(files) }),
-  dialect: (extension) => ({ header: true, delimiter: extension === '.tsv' ? '\t' : undefined, escape: 'doubled' }),
+  dialect: (extension) => ({
+    header: true,
+    delimiter: extension === '.tsv' ? '\t' : undefined,
+    escape: 'doubled',
+    heeds: ['quotes', 'inputNull', 'comment', 'invalidBytes'],
+  }),
   open: openCsv,
   create: ({ separator, lineEnding, header, ...options }, source) =>
     new CsvOutputFormat({

@@ -15,12 +15,19 @@ export interface CsvDialect {
   readonly backslashEscapes?: boolean;
   /** The unquoted text that stands for null. The empty string by default. */
   readonly nullValue?: string;
+  /** False makes quotes plain text. */
+  readonly quotes?: boolean;
+  /** Is told of a quoted field that joins lines of which each would be a whole row by itself. */
+  readonly onDoubt?: (line: number, lines: number) => void;
 }
 
 /** RFC 4180, with any delimiter and any line ending. A quote in the middle of an unquoted field is text. */
 export class CsvParser extends RowParser {
   readonly #delimiter: Buffer;
   readonly #null: Buffer;
+  /** The byte that encloses a field, or -1. */
+  readonly #quote: number;
+  readonly #onDoubt: CsvDialect['onDoubt'];
   /** The byte that protects the next one within quotes, or else the quote again. */
   readonly #escape: number;
   /** The bytes that may end an unquoted field. */
@@ -31,12 +38,14 @@ export class CsvParser extends RowParser {
   #isEscaped: boolean = false;
   #isInQuotes: boolean = false;
 
-  constructor(maxRecordSize: number, { delimiter, backslashEscapes, nullValue = '' }: CsvDialect) {
+  constructor(maxRecordSize: number, { delimiter, backslashEscapes, nullValue = '', quotes, onDoubt }: CsvDialect) {
     super(maxRecordSize);
     this.row.syntax = 'csv';
     this.row.delimiter = delimiter;
     this.#delimiter = Buffer.from(delimiter);
     this.#null = Buffer.from(nullValue);
+    this.#quote = quotes === false ? -1 : QUOTE;
+    this.#onDoubt = onDoubt;
     this.#escape = backslashEscapes ? BACKSLASH : QUOTE;
     for (const byte of [LF, CR, this.#delimiter[0]]) this.#stops[byte] = 1;
   }
@@ -90,7 +99,7 @@ export class CsvParser extends RowParser {
       }
       const start = at;
       let closingQuote = -1;
-      if (bytes[at] === QUOTE) {
+      if (bytes[at] === this.#quote) {
         if ((closingQuote = this.#closingQuote(at + 1)) < 0) return false;
         at = closingQuote + 1;
       }
@@ -114,6 +123,8 @@ export class CsvParser extends RowParser {
       row.length = count;
       this.acceptLine(at);
       this.nextLine += this.#innerBreaks;
+      if (this.#innerBreaks > 0 && this.#onDoubt && this.#areLinesRows())
+        this.#onDoubt(this.line, this.#innerBreaks + 1);
       this.fault = strayTextAfter === 0 ? undefined : this.#strayText(strayTextAfter);
       return true;
     }
@@ -121,7 +132,9 @@ export class CsvParser extends RowParser {
 
   protected override tooLarge(): PartfileError {
     if (!this.#isInQuotes) return super.tooLarge();
-    return super.tooLarge('A quote is probably not closed. If the size is right, raise `maxRecordSize`.');
+    return super.tooLarge(
+      'A quote is probably not closed. If quotes are plain text here, give `quotes: false`. If the size is right, raise `maxRecordSize`.',
+    );
   }
 
   /** The quote that ends the field whose text starts at `at`, or -1 if it has not arrived. */
@@ -145,19 +158,36 @@ export class CsvParser extends RowParser {
     if (!this.isLast) return -1;
     throw new PartfileError('INVALID_INPUT', 'a quote is opened in this record and never closed', {
       line: this.nextLine,
-      remedy: `Close it, or if quotes are plain text here, give \`inputFormat: "lines"\`.${this.#escapeHint(end)}`,
+      remedy: `Close it, or if quotes are plain text here, give \`quotes: false\`.${this.#escapeHint(end)}`,
     });
   }
 
   #isBlank(start: number, end: number): boolean {
-    while (start < end && this.bytes[start] === 0x20) start++;
-    return start === end;
+    while (start < end && (this.bytes[start] === 0x20 || this.bytes[start] === 0x09)) start++;
+    return start === end || (end - start < 64 && this.bytes.toString('utf8', start, end).trim() === '');
+  }
+
+  /** Whether each line of the row that is not empty has as many delimiters as a row should. */
+  #areLinesRows(): boolean {
+    const { bytes, row } = this;
+    const delimiter = this.#delimiter;
+    let width = 0;
+    for (let at = row.start, lineStart = at, fields = 1; at <= row.end; at++) {
+      if (isBreak(bytes[at])) {
+        if (at > lineStart && fields !== (width ||= fields)) return false;
+        [lineStart, fields] = [at + 1, 1];
+      } else if (bytes[at] === delimiter[0] && this.has(delimiter, at)) {
+        fields++;
+        at += delimiter.length - 1;
+      }
+    }
+    return width > 1 && (width === row.length || width === row.names?.length);
   }
 
   #strayText(field: number): PartfileError {
     const hint = this.#escapeHint(this.row.end, this.row.start);
     return new PartfileError('INVALID_RECORD', `field ${field} has text after its closing quote`, {
-      remedy: `Double each quote within a field, or if quotes are plain text here, give \`inputFormat: "lines"\`.${hint}`,
+      remedy: `Double each quote within a field, or if quotes are plain text here, give \`quotes: false\`.${hint}`,
     });
   }
 

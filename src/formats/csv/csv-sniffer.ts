@@ -1,18 +1,14 @@
 // The sniffer finds a CSV file's delimiter and title from its first rows. Where two readings fit, it refuses to choose.
 import { mention, PartfileError } from '../../base/public.js';
-import { CsvParser } from './csv-parser.js';
+import type { AsideSettings } from '../../input/public.js';
+import { CsvParser, type CsvDialect } from './csv-parser.js';
+import { countTitleRows, isSetOff, SHORT_TITLE, usualWidth, type SampleRow } from './csv-title.js';
 
 const DELIMITERS: readonly string[] = [',', ';', '\t', '|'];
-const MOST_SAMPLE_ROWS = 100;
-const MOST_TITLE_ROWS = 10;
-const NUMBER = /^\s*[-+]?[\d.,]+\s*$/;
-
-interface SampleRow {
-  /** A malformed row has no fields. */
-  readonly fields: readonly string[] | undefined;
-  readonly line: number;
-  readonly followsBlank: boolean;
-}
+/** This bounds the length of a title too. */
+const MOST_SAMPLE_ROWS = 200;
+/** A run of characters that names seldom hold. */
+const SIGNS = /[^\p{L}\p{M}\p{N}\s"'_.()%/$-]+/gu;
 
 /** The first rows as one delimiter cuts them. */
 interface Reading {
@@ -22,13 +18,14 @@ interface Reading {
   readonly width: number;
   /** How many rows stand above the header. */
   readonly titleRows: number;
-  /** The share of the other rows that have the usual width. It is 0 if the first of them has not. */
+  /** The share of the rows that have the usual width. A short title does not count, and a header must have it. */
   readonly fit: number;
 }
 
-export interface CsvHints {
+export interface CsvHints extends Pick<CsvDialect, 'backslashEscapes' | 'quotes'> {
   readonly delimiter: string | undefined;
-  readonly backslashEscapes: boolean;
+  readonly asides: AsideSettings;
+  readonly onNotice: (message: string) => void;
   readonly seeksTitle: boolean;
   /** Whether the sample is the whole file, so that its last line is complete. */
   readonly isWhole: boolean;
@@ -43,13 +40,30 @@ export interface CsvShape {
 }
 
 export function sniffCsv(sample: Buffer, hints: CsvHints): CsvShape {
-  const readings = (hints.delimiter === undefined ? DELIMITERS : [hints.delimiter]).map((it) =>
-    read(sample, it, hints),
-  );
-  const { delimiter, rows, titleRows } = readings.length === 1 ? readings[0] : choose(readings);
+  const readAs = (delimiter: string): Reading => read(sample, delimiter, hints);
+  const reading =
+    hints.delimiter === undefined
+      ? withRareDelimiter(choose(DELIMITERS.map(readAs)), readAs, hints)
+      : readAs(hints.delimiter);
+  const { delimiter, rows, titleRows } = reading;
   const table = rows.slice(titleRows).flatMap(({ fields }) => (fields ? [fields] : []));
   const used = Math.max(1, ...table.map((fields) => fields.findLastIndex((field) => field !== '') + 1));
   return { delimiter, titleRows, unusedColumns: Math.max(0, (table[0]?.length ?? 0) - used) };
+}
+
+/** The header may show a delimiter that is none of the usual ones. Hive's is taken, as is one such as `||` or `|~|`. */
+function withRareDelimiter(usual: Reading, readAs: (delimiter: string) => Reading, { onNotice }: CsvHints): Reading {
+  const [signs, ...others] = new Set(usual.rows[usual.titleRows]?.text.match(SIGNS));
+  const isLonger = usual.delimiter === '|' && signs?.includes('|') && signs !== '|';
+  if (signs === undefined || others.length > 0 || !(isLonger || usual.width === 1)) return usual;
+  const rare = readAs(signs);
+  if (rare.fit < 1 || rare.width < 2 || rare.rows.length - rare.titleRows < 2) return usual;
+  if (isLonger) onNotice(`the delimiter is taken to be ${shown(rare)}. For empty columns, give ${asOption(usual)}.`);
+  if (isLonger || signs === '\x01') return rare;
+  onNotice(
+    `this is read as one column, though ${shown(rare)} cuts the rows evenly. To cut them, give ${asOption(rare)}.`,
+  );
+  return usual;
 }
 
 function choose(readings: readonly Reading[]): Reading {
@@ -64,8 +78,9 @@ function choose(readings: readonly Reading[]): Reading {
     const reason = `both ${shown(likely)} and ${shown(other)} cut the rows evenly, so the delimiter is unclear`;
     throw ambiguous(reason, `It is likely ${shown(likely)}: give ${asOption(likely)}, or ${asOption(other)}.`);
   }
-  const [title, header] = [best.rows[0], best.rows[best.titleRows]];
-  const mayBeOneColumn = best !== comma && comma.width === 1 && title.fields?.length === 1 && !header.followsBlank;
+  const [title] = best.rows;
+  const mayBeOneColumn =
+    best !== comma && comma.width === 1 && title.fields?.length === 1 && !isSetOff(best.rows, best.titleRows);
   if (best.titleRows === 0 || !mayBeOneColumn) return best;
   throw ambiguous(
     `line ${title.line} is either a title above columns separated by ${shown(best)}, or the name of the only column`,
@@ -87,51 +102,36 @@ function ambiguous(reason: string, remedy: string): PartfileError {
 
 function read(sample: Buffer, delimiter: string, hints: CsvHints): Reading {
   const rows = sampleRows(sample, delimiter, hints);
-  const widths = rows.map(({ fields }) => fields?.length ?? 0);
-  const countOf = (width: number): number => widths.filter((other) => other === width).length;
-  const width = widths.reduce((best, other) => (countOf(other) >= countOf(best) ? other : best), 0);
-  const titleRows = hints.seeksTitle ? countTitleRows(rows, width) : 0;
-  const table = widths.slice(titleRows);
+  const titleRows = hints.seeksTitle ? countTitleRows(rows) : 0;
+  const table = rows.slice(titleRows);
+  const [width, first] = [usualWidth(table), table[0]?.fields?.length ?? 0];
+  const fitting = table.filter(({ fields }) => fields?.length === width).length;
   // A file whose rows are all too long or too short is still cut at the delimiter that its header shows.
-  const fit =
-    table[0] === width ? table.filter((other) => other === width).length / table.length : Number(table[0] > 1) / 1e3;
-  return { delimiter, rows, width: table[0] > 1 ? table[0] : width, titleRows, fit };
+  const fit = first === width ? fitting / (rows.length - Math.min(titleRows, SHORT_TITLE)) : Number(first > 1) / 1e3;
+  return { delimiter, rows, width: first > 1 ? first : width, titleRows, fit };
 }
 
-function sampleRows(sample: Buffer, delimiter: string, { backslashEscapes, isWhole }: CsvHints): SampleRow[] {
-  const parser = new CsvParser(Infinity, { delimiter, backslashEscapes });
+function sampleRows(
+  sample: Buffer,
+  delimiter: string,
+  { backslashEscapes, quotes, asides, isWhole }: CsvHints,
+): SampleRow[] {
+  const parser = new CsvParser(Infinity, { delimiter, backslashEscapes, quotes });
   const rows: SampleRow[] = [];
+  parser.passOver(asides);
   parser.feed(sample);
   if (isWhole) parser.finish();
   try {
-    for (let followsBlank = false; rows.length < MOST_SAMPLE_ROWS && parser.next();) {
-      const { row, line, fault } = parser;
+    for (let followsBlank = false; rows.length < MOST_SAMPLE_ROWS && parser.advance();) {
+      const { row, line, fault, text } = parser;
       const fields = Array.from({ length: row.length }, (_, index) => row.get(index) ?? '');
       const isBlank = fields.every((field) => field.trim() === '');
-      if (!isBlank) rows.push({ fields: fault ? undefined : fields, line, followsBlank });
+      if (!isBlank) rows.push({ fields: fault ? undefined : fields, text, line, followsBlank });
       followsBlank = isBlank;
     }
   } catch {
     // The sample has an unclosed quote, which the real reading will report with its line.
-    rows.push({ fields: undefined, line: 0, followsBlank: false });
+    rows.push({ fields: undefined, text: '', line: 0, followsBlank: false });
   }
   return rows;
-}
-
-/** A title fills at most half the width, or is set off by a blank line, and has a row of names and a record below it. */
-function countTitleRows(rows: readonly SampleRow[], width: number): number {
-  const used = Math.max(0, ...rows.map(({ fields }) => (fields?.findLastIndex((field) => field !== '') ?? 0) + 1));
-  const isTitle = ({ fields }: SampleRow, next: SampleRow): boolean => {
-    const filled = fields === undefined ? 1 : fields.findLastIndex((field) => field.trim() !== '') + 1;
-    return filled < Math.min(width, used) && (filled * 2 <= width || (next.followsBlank && fields?.length !== width));
-  };
-  let count = 0;
-  while (count < MOST_TITLE_ROWS && count + 2 < rows.length && isTitle(rows[count], rows[count + 1])) count++;
-  const names = rows[count]?.fields?.slice(0, used) ?? [];
-  const areNames = names.every((name, index) => (name.trim() !== '' || index === 0) && !NUMBER.test(name));
-  // A space after each delimiter is more likely a value such as "Smith, John" below the name of one column.
-  const isProse = !rows[count]?.followsBlank && names.slice(1).every((name) => name.startsWith(' '));
-  return rows[count]?.fields?.length === width && areNames && !isProse && new Set(names).size === names.length
-    ? count
-    : 0;
 }

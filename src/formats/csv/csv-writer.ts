@@ -1,6 +1,6 @@
 import { mention, PartfileError } from '../../base/public.js';
 import type { RecordOutput } from '../../file/public.js';
-import { FieldKind, fieldsOf, Row } from '../../record/public.js';
+import { FieldKind, fieldsOf, memberOf, Row } from '../../record/public.js';
 import type { FormatWriter } from '../../writer/public.js';
 import type { CsvFields } from './csv-fields.js';
 import type { CsvSettings } from './csv-options.js';
@@ -9,6 +9,8 @@ import { isBlankAsNulls, NullRowsWriter } from './null-rows.js';
 type Names = readonly string[];
 
 const ARRANGED: Row = new Row();
+/** This stands for the index of a chosen column such as `user.city`, which lies within a field. */
+const NESTED = -2;
 
 /** The rows of one CSV file: the key's fields, then the value's. */
 export class CsvRecordWriter implements FormatWriter<unknown, unknown> {
@@ -44,8 +46,11 @@ export class CsvRecordWriter implements FormatWriter<unknown, unknown> {
     const { names, items, keyLength } = fieldsOf(key, value);
     const columns = this.#begin(names);
     const fieldAt = (index: number): string => this.#fields.of(items[index], index < keyLength ? 'key' : 'value');
+    const nestedAt = (column: number): string =>
+      this.#fields.of(memberOf(value, columns![column]) ?? memberOf(key, columns![column]), 'value');
+    const order = this.#arrange(names, items.length, columns);
     this.#writeFields(
-      this.#arrange(names, items.length, columns).map((index) => (index < 0 ? this.#null : fieldAt(index))),
+      order.map((index, at) => (index >= 0 ? fieldAt(index) : index === NESTED ? nestedAt(at) : this.#null)),
     );
     this.#settle(columns);
   }
@@ -85,14 +90,18 @@ export class CsvRecordWriter implements FormatWriter<unknown, unknown> {
     let shape = this.#lastShape;
     if (this.#rows === 0 || shape === undefined || shape.names !== names || shape.length !== length) {
       const order = this.#arrange(names, length, columns);
-      shape = this.#lastShape = { names, length, order, isComplete: !order.includes(-1) };
+      shape = this.#lastShape = { names, length, order, isComplete: order.every((index) => index >= 0) };
     }
     const { order, isComplete } = shape;
     const arranged = isComplete && ARRANGED.select(row, order, columns);
     if (arranged && !this.#mayBeBlank(arranged) && this.#fields.writeRow(arranged, this.#out)) {
       this.#out.writeText(this.#settings.lineEnding);
     } else {
-      this.#writeFields(order.map((index) => (index < 0 ? this.#null : this.#fields.ofRowField(row, index))));
+      const fieldAt = (index: number, column: number): string => {
+        const source = index >= 0 ? row : index === NESTED ? row.memberAt(columns![column]) : undefined;
+        return source ? this.#fields.ofRowField(source, Math.max(index, 0)) : this.#null;
+      };
+      this.#writeFields(order.map(fieldAt));
     }
   }
 
@@ -105,12 +114,16 @@ export class CsvRecordWriter implements FormatWriter<unknown, unknown> {
   #begin(names: Names | undefined): Names | undefined {
     if (this.#rows > 0) return this.#columns;
     const { columns: given, columnsWithNamesakes, header } = this.#settings;
-    const isWanted = (name: string): boolean => given!.includes(name) || names?.includes(name) === true;
-    this.#chosen = given?.length === columnsWithNamesakes?.length ? given : columnsWithNamesakes!.filter(isWanted);
-    const holdsAll = (columns: Names): boolean => names!.every((name) => columns.includes(name));
+    const lacking =
+      given?.length === columnsWithNamesakes?.length
+        ? undefined
+        : without(without(columnsWithNamesakes!, given!), names ?? []);
+    this.#chosen = lacking ? without(columnsWithNamesakes!, lacking) : given;
+    const holdsAll = (columns: Names): boolean => without(names!, columns).length === 0;
     // Without a header, nothing would show that a file has other columns.
-    const known = names && (header === false ? this.#columnsInJob[0] : this.#columnsInJob.find(holdsAll));
-    const own = this.#chosen ?? known ?? names;
+    const known =
+      names && !this.#chosen && (header === false ? this.#columnsInJob[0] : this.#columnsInJob.find(holdsAll));
+    const own = this.#chosen ?? (known || names);
     const { table } = this.#out;
     const columns = own && (table?.columns ?? table?.columnsFor(own) ?? own);
     if (columns === undefined && header) {
@@ -130,7 +143,7 @@ export class CsvRecordWriter implements FormatWriter<unknown, unknown> {
     const isKnown = (known: Names): boolean => known === columns || areSame(known, columns);
     if (this.#chosen === undefined && !this.#columnsInJob.some(isKnown)) this.#columnsInJob.push(columns);
     if (this.#chosen === undefined || this.#chosen.length >= columns.length) return;
-    const unfilled = columns.filter((name) => !this.#chosen!.includes(name));
+    const unfilled = without(columns, this.#chosen);
     this.#out.warn?.(`the output has columns that this job lacks, and they are left null: ${unfilled.join(', ')}.`);
   }
 
@@ -161,10 +174,18 @@ export class CsvRecordWriter implements FormatWriter<unknown, unknown> {
     }
     if (columns === undefined || this.#matches(names, columns))
       return Array.from({ length: count }, (_, index) => index);
-    const order = columns.map((column) => (chosen?.includes(column) === false ? -1 : names!.indexOf(column)));
-    const lost = names!.filter((_, index) => !order.includes(index));
-    const isChosen = chosen !== undefined && order.some((index) => index >= 0);
-    if (lost.length === 0 || isChosen) return order;
+    const indexOf = lookupIn(names!);
+    const wanted = chosen === columns ? undefined : chosen && new Set(chosen);
+    const isNested = (column: string): boolean =>
+      column.includes('.') && names!.some((it) => column.startsWith(`${it}.`));
+    const order = columns.map((column) => {
+      const index = wanted?.has(column) === false ? undefined : indexOf(column);
+      return index === -1 && chosen && isNested(column) ? NESTED : (index ?? -1);
+    });
+    if (chosen !== undefined && order.some((index) => index !== -1)) return order;
+    const used = new Set(order);
+    const lost = names!.filter((_, index) => !used.has(index));
+    if (lost.length === 0) return order;
     const all = [...new Set([...columns, ...lost])];
     const remedy = `List all the columns to write, as in ${mention('columns', all)}.`;
     throw refusal(`the field "${lost[0]}" would be lost, as the columns are ${columns.join(', ')}`, remedy);
@@ -186,6 +207,18 @@ export class CsvRecordWriter implements FormatWriter<unknown, unknown> {
 
 function areSame(names: Names, others: Names): boolean {
   return names.length === others.length && names.every((name, index) => name === others[index]);
+}
+
+function without(names: Names, others: Names): string[] {
+  const indexOf = lookupIn(others);
+  return names.filter((name) => indexOf(name) < 0);
+}
+
+/** Works as `indexOf`, in a time that does not grow with the width of a table. */
+function lookupIn(names: Names): (name: string) => number {
+  if (names.length < 64) return (name) => names.indexOf(name);
+  const indexes = new Map(names.map((name, index) => [name, index] as const).reverse());
+  return (name) => indexes.get(name) ?? -1;
 }
 
 function refusal(reason: string, remedy: string): PartfileError {

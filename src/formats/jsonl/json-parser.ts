@@ -17,7 +17,10 @@ interface Shape {
 
 const NO_MEMBERS: Shape = { names: [], labels: [], duplicate: undefined };
 
-/** Checks each line as JSON. The fields are the members of an object, the items of an array, or the value itself. */
+/**
+ * Checks each line as JSON. The fields are the members of an object, the items of an array, or the value itself.
+ * Objects that follow each other on one line are a row each.
+ */
 export class JsonParser extends RowParser {
   #shape: Shape = NO_MEMBERS;
   readonly #shapes: Map<string, Shape> = new Map();
@@ -34,17 +37,20 @@ export class JsonParser extends RowParser {
     const { bytes, row } = this;
     if (this.at >= this.end) return false;
     const start = json.skipSpaces(bytes, this.at);
-    row.length = 0;
-    row.names = undefined;
-    this.fault = undefined;
-    const valueEnd = json.isBreak(bytes[start]) ? start : this.#fields(start);
+    const valueEnd = this.readValue(start);
     let end = valueEnd < 0 ? ~valueEnd : json.skipSpaces(bytes, valueEnd);
     const faultAt = valueEnd < 0 || !json.isBreak(bytes[end]) ? end : -1;
+    if (faultAt >= 0 && valueEnd >= 0 && bytes[start] === json.OPEN_BRACE && bytes[end] === json.OPEN_BRACE) {
+      this.accept(valueEnd, end);
+      this.nextLine--;
+      row.start = start;
+      return true;
+    }
     while (!json.isBreak(bytes[end])) end++;
     if (end >= this.end && !this.isLast) return false;
     this.acceptLine(end);
     if (faultAt >= 0) {
-      this.fault = this.#malformed(faultAt);
+      this.fault = this.malformed(faultAt);
     } else {
       row.start = start;
       row.end = valueEnd;
@@ -52,8 +58,13 @@ export class JsonParser extends RowParser {
     return true;
   }
 
-  #fields(at: number): number {
+  /** Fills the row from the value at `at`, and gives its end as the scanner does. A line break there is no value. */
+  protected readValue(at: number): number {
     const opening = this.bytes[at];
+    this.row.length = 0;
+    this.row.names = undefined;
+    this.fault = undefined;
+    if (json.isBreak(opening)) return at;
     if (opening !== json.OPEN_BRACE && opening !== json.OPEN_BRACKET) return this.#field(at);
     const end = opening === json.OPEN_BRACE ? this.#membersLikeLast(at) : -1;
     if (end < 0) return this.#members(at);
@@ -145,16 +156,24 @@ export class JsonParser extends RowParser {
     return shape;
   }
 
-  #malformed(at: number): PartfileError {
+  protected malformed(at: number): PartfileError {
     const { bytes, row } = this;
-    const column = [...bytes.toString('utf8', row.start, at)].length + 1;
+    if (json.isTooDeep(bytes, row.start, at)) {
+      return new PartfileError(
+        'INVALID_RECORD',
+        `the JSON is nested more than ${json.MOST_DEPTH} deep, which is the limit`,
+        {
+          remedy: 'Flatten it, or copy it unparsed with `inputFormat: "lines"`.',
+        },
+      );
+    }
+    let column = 1;
+    for (let i = row.start; i < at; i++) if ((bytes[i] & 0xc0) !== 0x80) column++;
     const rest = [...bytes.toString('utf8', at, Math.min(at + 60, row.end))].slice(0, 12).join('');
     const reason =
       rest === '' ? 'the JSON ends too soon' : `the JSON is malformed at column ${column}, at ${JSON.stringify(rest)}`;
-    const isDocument = /^\s*(\[|\{|\[\s*\{)\s*$/.test(this.text.slice(0, 100));
-    const remedy = isDocument
-      ? 'JSON Lines has one value on each line. Convert the document first, for example with: jq -c ".[]"'
-      : 'Mend the line.';
+    const isDocument = row.end - row.start < 100 && /^\s*(\[|\{|\[\s*\{)\s*$/.test(this.text);
+    const remedy = isDocument ? 'If values run over several lines here, give `inputFormat: "json"`.' : 'Mend the line.';
     return new PartfileError('INVALID_RECORD', reason, { remedy });
   }
 }

@@ -9,7 +9,8 @@ export const OPEN_BRACE = 0x7b;
 /** Each closing bracket or brace is its opening one plus this. */
 export const CLOSING = 2;
 const BACKSLASH = 0x5c;
-const MOST_DEPTH = 1000;
+/** Jackson, with which Hadoop and Spark read JSON, has the same limit. */
+export const MOST_DEPTH = 1000;
 
 const STRING_STOPS: Uint8Array = new Uint8Array(256).fill(1, 0, 0x20);
 STRING_STOPS[QUOTE] = STRING_STOPS[BACKSLASH] = 1;
@@ -114,4 +115,16 @@ function endOfContainer(bytes: Buffer, at: number, depth: number): number {
     if (bytes[at] !== COMMA) return bytes[at] === opening + CLOSING ? at + 1 : ~at;
     at = skipSpaces(bytes, at + 1);
   }
+}
+
+/** Whether the value that starts at `start`, and is valid up to `at`, opens one level too many there. */
+export function isTooDeep(bytes: Buffer, start: number, at: number): boolean {
+  if (bytes[at] !== OPEN_BRACE && bytes[at] !== OPEN_BRACKET) return false;
+  let depth = 0;
+  for (let i = start; i < at; i++) {
+    if (bytes[i] === QUOTE) i = Math.abs(closingQuote(bytes, i + 1));
+    else if (bytes[i] === OPEN_BRACE || bytes[i] === OPEN_BRACKET) depth++;
+    else if (bytes[i] === OPEN_BRACE + CLOSING || bytes[i] === OPEN_BRACKET + CLOSING) depth--;
+  }
+  return depth >= MOST_DEPTH;
 }

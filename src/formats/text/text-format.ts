@@ -1,9 +1,9 @@
 import { PartfileError } from '../../base/public.js';
-import { LineParser, TextReader, type FormatInput } from '../../input/public.js';
 import { defineFormat, type FormatSource } from '../../kit/public.js';
 import { JsonRows, type Row, type Serializer } from '../../record/public.js';
 import { checkField, type LineOptions } from '../../writer/public.js';
 import { TextOutputFormat } from './text-output-format.js';
+import { hasEscapes, nullOf, openText } from './text-reader.js';
 
 type Spelling = Pick<LineOptions, 'separator' | 'nullValue'>;
 
@@ -20,32 +20,43 @@ export const textFormat = defineFormat({
     },
     header: { type: 'boolean', default: true, help: "do not repeat the input's header in each file" },
     lineBreaks: { type: 'string', choices: ['refuse', 'escape', 'keep'], help: 'a line break within a value (refuse)' },
+    escape: {
+      type: 'string',
+      choices: ['doubled', 'backslash'],
+      help: 'backslash: escape separators and line breaks, as MySQL and PostgreSQL read them',
+    },
     nullValue: { type: 'string', help: "what stands for null, such as '\\N' (nothing)" },
   },
   rows: 'keyed',
   join: 'bytes',
-  dialect: () => ({ header: false, delimiter: '\t' }),
-  copiesText: (options, source) => source.isJoin || keepsJson(source) || keepsLines(options, source),
-  open(input) {
-    checkPartitionFits(input);
-    return TextReader.open(
-      input,
-      new LineParser(input.options.maxRecordSize, input.delimiter!, input.layout as LineOptions),
-    );
-  },
-  create({ header: hasHeader, lineBreaks = 'refuse', ...options }, source) {
-    if (source === undefined) return new TextOutputFormat({ ...options, lineBreaks });
-    const { row } = source.reader;
-    if (source.isJoin) {
-      return new TextOutputFormat({ ...options, separator: row.delimiter, header: source.names?.join(row.delimiter) });
+  dialect: () => ({
+    header: false,
+    delimiter: '\t',
+    escape: undefined,
+    heeds: ['inputNull', 'pattern', 'comment', 'invalidBytes'],
+  }),
+  copiesText: (options, source) => (source.isJoin ? !isDump(source) : keepsJson(source) || keepsLines(options, source)),
+  open: openText,
+  create({ header: hasHeader, lineBreaks, escape, ...options }, source) {
+    if (source?.isJoin) return joinOf(source, options);
+    if (escape === 'doubled') {
+      throw new PartfileError('INVALID_OPTION', '`outputEscape: "doubled"` does not apply to the format text', {
+        remedy: 'Give `format: "csv"`, or leave it out.',
+      });
     }
-    if (keepsJson(source) && !source.choosesKey) refuseSpelling(options);
-    const joiner = options.separator ?? (row.syntax === 'lines' ? row.delimiter : '\t');
-    const header = hasHeader ? headerOf(source, joiner, options.separator ?? '\t') : undefined;
+    const keepsEscapes = source !== undefined && isDump(source) && hasEscapes(source.input) && !lineBreaks;
+    const escapes = escape ?? (keepsEscapes ? 'backslash' : undefined);
+    const guards = { escape: escapes, lineBreaks: lineBreaks ?? (escapes ? 'escape' : 'refuse') };
+    if (source === undefined) return new TextOutputFormat({ ...options, ...guards });
+    const { row, isExcerpted } = source.reader;
+    const keepsLine = isExcerpted && !source.choosesValue;
+    if ((keepsJson(source) || keepsLine) && !source.choosesKey) refuseSpelling(options, keepsLine ? '' : ' of JSON');
+    const joiner = options.separator ?? (row.syntax === 'lines' || isDump(source) ? row.delimiter : '\t');
+    const header = hasHeader && !keepsLine ? headerOf(source, joiner, options.separator ?? '\t') : undefined;
     return new TextOutputFormat({
       ...options,
-      lineBreaks,
-      nullValue: options.nullValue ?? recordedNullOf(source),
+      ...guards,
+      nullValue: options.nullValue ?? inputNullOf(source),
       fieldDelimiter: joiner || undefined,
       header,
       serializer: keepsJson(source) ? cutRowsAsJson() : header && !source.isDirect ? heldToHeader(source) : undefined,
@@ -53,24 +64,42 @@ export const textFormat = defineFormat({
   },
 });
 
+/** A dump stays a dump, as its fields would run together without their escapes. Escaped line breaks alone are undone. */
+function joinOf(source: FormatSource, options: Spelling): TextOutputFormat {
+  const { input, reader, names } = source;
+  const { delimiter } = reader.row;
+  const keepsEscapes = hasEscapes(input) && (input.layout?.escapesSeparator === true || !input.layout);
+  return new TextOutputFormat({
+    ...options,
+    separator: delimiter,
+    nullValue: nullOf(input),
+    escape: keepsEscapes ? 'backslash' : undefined,
+    header: reader.isExcerpted ? undefined : names?.join(delimiter),
+  });
+}
+
+function isDump({ format, reader }: FormatSource): boolean {
+  return format === 'text' && reader.row.syntax !== 'lines' && !reader.isExcerpted;
+}
+
 function keepsJson({ reader, choosesValue }: FormatSource): boolean {
   return reader.row.syntax === 'jsonl' && !choosesValue;
 }
 
-function keepsLines({ separator, nullValue }: Spelling, source: FormatSource): boolean {
-  const respellsNull = nullValue !== undefined && nullValue !== (recordedNullOf(source) ?? nullValue);
-  return source.reader.row.syntax === 'lines' && separator === undefined && !respellsNull;
+function keepsLines({ separator, nullValue, escape }: Spelling & { escape?: string }, source: FormatSource): boolean {
+  const respellsNull = nullValue !== undefined && nullValue !== (inputNullOf(source) ?? nullValue);
+  return source.reader.row.syntax === 'lines' && separator === undefined && escape === undefined && !respellsNull;
 }
 
-/** Lines that a job wrote keep their spelling of null, unless another is given. */
-function recordedNullOf({ format, input }: FormatSource): string | undefined {
-  return format === 'text' ? (input.layout?.nullValue as string | undefined) : undefined;
+/** Lines keep their spelling of null, unless another is given. */
+function inputNullOf({ format, input }: FormatSource): string | undefined {
+  return format === 'text' ? nullOf(input) : undefined;
 }
 
-function refuseSpelling(options: Spelling): void {
+function refuseSpelling(options: Spelling, ofWhat: string): void {
   const given = (['separator', 'nullValue'] as const).find((name) => options[name] !== undefined);
   if (given === undefined) return;
-  throw new PartfileError('INVALID_OPTION', `\`${given}\` does not apply to whole lines of JSON`, {
+  throw new PartfileError('INVALID_OPTION', `\`${given}\` does not apply to whole lines${ofWhat}`, {
     remedy: 'Choose fields with `value`.',
   });
 }
@@ -108,12 +137,4 @@ function heldToHeader({ valueNames }: FormatSource): Serializer {
       },
     );
   };
-}
-
-function checkPartitionFits({ partition, delimiter }: FormatInput): void {
-  const misfit = partition.find(([, value]) => value !== null && (value.includes(delimiter!) || /[\r\n]/.test(value)));
-  if (misfit === undefined) return;
-  throw new PartfileError('INVALID_INPUT', `the value of ${misfit[0]} holds the delimiter or a line break`, {
-    remedy: 'Plain lines cannot take it back as a field. Leave it out with `partitions: false`.',
-  });
 }

@@ -22,7 +22,7 @@ export interface TextFormatOptions<K = unknown, V = unknown>
 export class TextOutputFormat<K = unknown, V = unknown> extends FileOutputFormat<K, V> {
   static override readonly optionNames: readonly string[] = [
     ...FileOutputFormat.optionNames,
-    ...['separator', 'lineEnding', 'lineBreaks', 'nullValue', 'serializer', 'header'],
+    ...['separator', 'lineEnding', 'lineBreaks', 'escape', 'nullValue', 'serializer', 'header'],
   ];
 
   override readonly usualExtension: string = '.txt';
@@ -36,8 +36,9 @@ export class TextOutputFormat<K = unknown, V = unknown> extends FileOutputFormat
     }
     super(options);
     this.#header = options.header;
-    const { separator, fieldDelimiter, lineEnding, lineBreaks, nullValue, serializer } = options;
-    this.#lines = { separator, fieldDelimiter, lineEnding, lineBreaks, nullValue, serializer };
+    const { separator, fieldDelimiter, lineEnding, escape, nullValue, serializer } = options;
+    const lineBreaks = escape ? 'escape' : options.lineBreaks;
+    this.#lines = { separator, fieldDelimiter, lineEnding, lineBreaks, escape, nullValue, serializer };
   }
 
   override get layout(): FileLayout {
@@ -50,6 +51,7 @@ export class TextOutputFormat<K = unknown, V = unknown> extends FileOutputFormat
       ...(delimiter !== undefined && { delimiter }),
       ...(nullValue && { nullValue }),
       ...(lineBreaks === 'escape' && { escape: 'backslash' }),
+      ...(this.#lines.escape && { escapesSeparator: true }),
     };
   }
 

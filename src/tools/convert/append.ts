@@ -11,6 +11,7 @@ import type { WithFormatOptions } from '../input-options.js';
 import { openConversion } from './conversion.js';
 import { picked, type ConversionOptions } from './options.js';
 import { pump } from './pump.js';
+import type { PassedOver } from './source.js';
 
 const OPTION_NAMES: readonly string[] = ['fileSystem', 'sync', 'signal', 'onWarning'];
 
@@ -27,7 +28,7 @@ export async function appendInputs(
   inputs: InputSource | readonly InputSource[],
   file: string | URL,
   options: WithFormatOptions<ConversionOptions & AppendOptions> = {},
-): Promise<AppendResult & { readonly blankRows: number }> {
+): Promise<AppendResult & PassedOver> {
   const { fs, path, display } = await resolveLocation(file, options.fileSystem);
   const named = codecForPath(path);
   const defaults = named.extension === '' ? {} : { codec: named };
@@ -46,7 +47,7 @@ export async function appendInputs(
     const result = await appendWith(file, plan.format, picked(options, OPTION_NAMES), (writer) =>
       pump(conversion, { write: (key, value) => writer.write(key, value) }),
     );
-    return { ...result, blankRows: source.blankRows };
+    return { ...result, ...source.passedOver };
   } finally {
     await source.close();
   }

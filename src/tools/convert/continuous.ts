@@ -5,18 +5,16 @@ import { isPath, type InputSource } from '../find/sources.js';
 import { refuse, type ConvertOptions } from './options.js';
 import { destinationOf, pump } from './pump.js';
 import { withConversion } from './run.js';
-import type { Source } from './source.js';
+import type { PassedOver, Source } from './source.js';
 
 /** What all the batches of a conversion with `commitEvery` have added. */
-export interface BatchesReport {
+export interface BatchesReport extends PassedOver {
   /** How many batches were published. */
   readonly batches: number;
   /** Their records, without rejected ones. */
   readonly records: number;
   /** How many bad records were diverted. */
   readonly rejected: number;
-  /** How many blank rows of the input were passed over. */
-  readonly blankRows: number;
 }
 
 export async function convertBatches(
@@ -63,7 +61,7 @@ export async function convertBatches(
           checkStoppedCleanly(conversion.source, options);
         }
         await writer.close();
-        total.blankRows = conversion.source.blankRows;
+        Object.assign(total, conversion.source.passedOver);
       },
     );
   } catch (error) {

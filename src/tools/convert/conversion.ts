@@ -7,6 +7,7 @@ import { FORMAT_OPTION_NAMES, resolveFormatOptions, type FormatOptions } from '.
 import type { OpenRecords } from '../../kit/open-input.js';
 import { isFieldReference, type FieldReference } from '../../record/field-selector.js';
 import type { InputSource } from '../find/sources.js';
+import { allMembers } from '../find/union.js';
 import {
   checkOwnValues,
   inputNameOf,
@@ -77,7 +78,15 @@ export async function openConversion(
     const kept =
       output === source.first.format && !builtInFormats.includes(source.first.format) ? source.first.options : {};
     const own = { ...kept, ...ownValuesIn(options, ownOptions) };
-    const columns = 'header' in source.first.content.dialect ? undefined : options.columns;
+    const listed = 'header' in source.first.content.dialect ? undefined : options.columns;
+    const unitesMembers =
+      options.unionColumns &&
+      !value &&
+      source.first.reader.row.syntax === 'jsonl' &&
+      isDefined(output) &&
+      output.takesColumns;
+    const members = unitesMembers && !listed ? await allMembers(source.inputs, settings) : [];
+    const columns = members.length > 0 ? members : listed;
     return {
       source,
       plan: await planConversion(source.first, { output, common, own, key, value, columns, isJoin: false }),

@@ -15,12 +15,10 @@ import { convertUnderHadoop } from './hadoop-streaming.js';
 import { picked, refuse, type ConvertOptions } from './options.js';
 import { destinationOf, pump, type Destination } from './pump.js';
 import { withConversion } from './run.js';
+import type { PassedOver } from './source.js';
 
 /** What {@link convert} has published. */
-export interface ConvertReport extends JobReport {
-  /** How many blank rows of the input were passed over. */
-  readonly blankRows: number;
-}
+export interface ConvertReport extends JobReport, PassedOver {}
 
 /** As one task of a job that {@link setupJob} started, it gives the receipt for {@link commitJob}. */
 export function convert(
@@ -99,7 +97,7 @@ function convertAsJob(
         count === 1 ? destinationOf(tasks[0], options) : spreadOver(tasks, taskOf, conversion, options),
       );
     });
-    return { ...report, blankRows: source.blankRows };
+    return { ...report, ...source.passedOver };
   });
 }
 

@@ -5,7 +5,7 @@ import type { FileOutputFormat } from '../../kit/file-output-format.js';
 import type { FormatDefinition } from '../../kit/format-definition.js';
 import { checkPathKeepsPartition, type FormatSource } from '../../kit/format-source.js';
 import type { FieldReference, Names } from '../../record/field-selector.js';
-import { PlainRows } from '../../record/plain-rows.js';
+import { fieldsOf, PlainRows } from '../../record/plain-rows.js';
 import { plainValueOf } from '../../record/plain-values.js';
 import type { ChosenFields, RowSplitter } from '../../record/row-splitter.js';
 import { Row } from '../../record/row.js';
@@ -48,11 +48,18 @@ export function feedRows({ format, source, chosen, splitter, rows, copiesText }:
   if (rows === 'flat' && !isWhole) {
     settings.options.generateActualKey = () => null;
     settings.options.generateActualValue = (_key, row) => splitter.flatOf(row as Row);
+  } else if (keepsLine({ source, rows })) {
+    settings.options.generateActualValue = (_key, row) => row;
   } else if (rows === 'keyed' && !keepsText) {
     settings.options.generateActualValue = (_key, row) => splitter.valueOf(row as Row);
   }
   const keyOf = source.choosesKey ? ({ row }: RecordReader) => splitter.keyOf(row) : () => null;
   return { isCopying: isWhole && copiesText, keyOf, valueOf: ({ row }) => row };
+}
+
+/** Whether the value is a whole line, of which the fields are only excerpts. */
+function keepsLine({ source, rows }: Pick<Setup, 'source' | 'rows'>): boolean {
+  return rows === 'keyed' && source.reader.isExcerpted === true && !source.choosesValue;
 }
 
 /** The way for a user's code: it gets the values that `readRecords` gives, and a single chosen field as its text. */
@@ -104,7 +111,7 @@ function keepPairs({ format, source }: Setup): void {
 }
 
 /** Makes rows again of what a hook or a layer passes on, so that the writer gives the same bytes as without them. */
-function deliveryAsRows({ source, chosen, rows }: Setup): Delivery<unknown, unknown> {
+function deliveryAsRows({ source, chosen, rows, splitter }: Setup): Delivery<unknown, unknown> {
   const { syntax, delimiter } = source.reader.row;
   const [keys, values] = [new PlainRows(syntax, delimiter), new PlainRows(syntax, delimiter)];
   const nameOfOne = (fields: readonly FieldReference[] | undefined): Names =>
@@ -116,6 +123,13 @@ function deliveryAsRows({ source, chosen, rows }: Setup): Delivery<unknown, unkn
     if (writer.writeRow === undefined) return writer.write(key, value);
     // Where fields are chosen, null is the value of the only one, and must keep its column.
     const hasKey = (key !== null && key !== undefined) || source.choosesKey;
+    if (keepsLine({ source, rows })) {
+      const { row } = source.reader;
+      const [read, passed] = [splitter.valueOf(row).fields(), fieldsOf(null, value).items];
+      if (read.length !== passed.length || read.some((field, index) => field !== passed[index]))
+        throw changedExcerpts();
+      return writer.writeRow(hasKey ? keys.rowOf(null, key, keyNames) : null, row);
+    }
     if (joinsKey || !hasKey) return writer.writeRow(null, values.rowOf(key, value, valueNames));
     const hasValue =
       (value !== null && value !== undefined) || (chosen.value?.length === 1 && valueNames?.length === 1);
@@ -124,6 +138,16 @@ function deliveryAsRows({ source, chosen, rows }: Setup): Delivery<unknown, unkn
       hasValue ? values.rowOf(null, value, valueNames) : NO_FIELDS,
     );
   };
+}
+
+function changedExcerpts(): PartfileError {
+  return new PartfileError(
+    'INVALID_OPTION',
+    'a hook or a layer changed or held back fields, which a whole line cannot show',
+    {
+      remedy: 'Choose the fields to write with `value`, or write CSV or JSON Lines.',
+    },
+  );
 }
 
 function lacksWriteRow(): PartfileError {

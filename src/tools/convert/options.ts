@@ -45,7 +45,7 @@ export interface ConversionOptions extends Omit<InputOptions, 'format' | 'charse
   nullValue?: string;
   /** In CSV, which fields get quotes. */
   quoting?: 'minimal' | 'all';
-  /** In CSV, how a quote is written. */
+  /** In CSV, how a quote is written. In text, `backslash` writes a dump as MySQL and PostgreSQL read it. */
   outputEscape?: 'doubled' | 'backslash';
   /** Writes CSV for Excel. */
   excel?: boolean;

@@ -9,12 +9,20 @@ import { interruptible } from './interruptible.js';
 /** This stands in for a directory without files. */
 const NOTHING: FoundInput = { name: 'the input', size: 0, partition: [], read: async function* () {} };
 
+/** The rows of the input that were no records. */
+export interface PassedOver {
+  /** How many blank rows of the input were passed over. */
+  readonly blankRows: number;
+  /** How many rows were passed over because they repeat the columns' names, if any were. */
+  readonly repeatedHeaders?: number;
+}
+
 /** The inputs of one conversion, as files of one kind with their fields in one order. */
 export class Source {
   readonly inputs: readonly FoundInput[];
   /** The first file that has anything in it, which decides the format and the fields. Failing that, it is the last. */
   first!: OpenRecords;
-  blankRows: number = 0;
+  readonly passedOver: { -readonly [Name in keyof PassedOver]: number } = { blankRows: 0 };
   /** Whether what has been read ends with a line feed. */
   endsWithLine: boolean = true;
   readonly #settings: ReadSettings;
@@ -71,7 +79,9 @@ export class Source {
         if (input !== this.first && !input.reader.isEmpty) alignWith(this.first, input);
         if (!input.reader.isEmpty) yield input;
       } finally {
-        this.blankRows += input.reader.blankRows ?? 0;
+        const { blankRows = 0, repeatedHeaders } = input.reader;
+        this.passedOver.blankRows += blankRows;
+        if (repeatedHeaders) this.passedOver.repeatedHeaders = (this.passedOver.repeatedHeaders ?? 0) + repeatedHeaders;
         await closeRecords(input);
       }
       if (this.#opened === this.inputs.length) return;

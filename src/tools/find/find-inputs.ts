@@ -28,6 +28,8 @@ export interface FoundInput extends InputFile {
   readonly owner?: Snapshot;
   /** Whether other files belong to it, as an index does, which would be wrong for any other bytes. */
   readonly hasMembers?: boolean;
+  /** Whether it was named itself, rather than found in a directory or by a glob. */
+  readonly isNamed?: boolean;
 }
 
 export interface FindOptions {
@@ -157,8 +159,8 @@ class InputFinder {
     const { place, realPath, size, listing, isLate } = sighting;
     if (listing) return this.#filesBelow(sighting, listing);
     const entry = await this.catalog.entryOf({ ...place, path: realPath });
-    if (entry === 'pending') return isNamed ? [this.#inputAt(place, size, undefined, '')] : [];
-    return entry || !isLate ? [this.#inputAt(place, size, entry, '')] : [];
+    const isRead = entry === 'pending' ? isNamed : entry || !isLate;
+    return isRead ? [{ ...this.#inputAt(place, size, entry === 'pending' ? undefined : entry, ''), isNamed }] : [];
   }
 
   async #filesBelow({ place, realPath, isLate }: Sighting, listing: Listing): Promise<FoundInput[]> {

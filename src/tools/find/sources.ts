@@ -1,5 +1,8 @@
 import { PartfileError } from '../../base/errors.js';
+import type { InputSettings } from '../../kit/open-input.js';
 import { findInputs, type FindOptions, type FoundInput } from './find-inputs.js';
+import { withoutLeftovers, withRotatedTypes } from './leftovers.js';
+import { withAllColumns } from './union.js';
 
 /** Bytes that come from no file. The extension of `name` may tell their format and codec. */
 export interface NamedStream {
@@ -16,12 +19,21 @@ export function isPath(source: InputSource): source is string | URL {
   return typeof source === 'string' || source instanceof URL;
 }
 
-/** The files and streams that sources stand for, in order. Paths that follow each other are looked up together. */
-export async function findSources(sources: readonly InputSource[], options: FindOptions): Promise<FoundInput[]> {
+/** The files and streams whose records the sources stand for, in order. */
+export async function findSources(
+  sources: readonly InputSource[],
+  settings: InputSettings & FindOptions,
+): Promise<FoundInput[]> {
+  const inputs = withRotatedTypes(withoutLeftovers(await findAll(sources, settings), settings), settings);
+  return settings.unionColumns ? withAllColumns(inputs, settings) : inputs;
+}
+
+/** Paths that follow each other are looked up together. */
+async function findAll(sources: readonly InputSource[], options: FindOptions): Promise<FoundInput[]> {
   const at = sources.findIndex((source) => !isPath(source));
   if (at < 0) return findInputs(sources as (string | URL)[], options);
-  const before = await findSources(sources.slice(0, at), options);
-  return [...before, streamInput(sources[at] as NamedStream), ...(await findSources(sources.slice(at + 1), options))];
+  const before = await findAll(sources.slice(0, at), options);
+  return [...before, streamInput(sources[at] as NamedStream), ...(await findAll(sources.slice(at + 1), options))];
 }
 
 function streamInput(source: AsyncIterable<Uint8Array> | NamedStream): FoundInput {

@@ -16,9 +16,9 @@ export interface FoundFile {
   readonly size: number;
 }
 
-/** Whether Hadoop and Spark pass over a name. */
+/** Whether Hadoop and Spark pass over a name. The last kind is the marker that Hadoop's older S3 clients give a folder. */
 export function isSkippedName(name: string): boolean {
-  return isHidden(name) || name.endsWith(COPYING_SUFFIX);
+  return isHidden(name) || name.endsWith(COPYING_SUFFIX) || name.endsWith('_$folder$');
 }
 
 /** What a path leads to, through any links. A link that cannot be resolved, such as a pipe's, counts as a file. */

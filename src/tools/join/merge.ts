@@ -12,7 +12,8 @@ import { resolveLocation, type Location } from '../../fs/location.js';
 import type { InputFile } from '../../input/input-file.js';
 import type { FormatOptions } from '../../kit/format-options.js';
 import { openInput, type OpenInput } from '../../kit/open-input.js';
-import { findInputs, withRecords } from '../find/find-inputs.js';
+import { withRecords } from '../find/find-inputs.js';
+import { findSources } from '../find/sources.js';
 import { inputNameOf } from '../format-names.js';
 import { checkedSettings, type InputOptions, type ReadSettings, type WithFormatOptions } from '../input-options.js';
 import { checkRewritesExactly, encodingOf, joinOf, RecordJoiner } from './record-joiner.js';
@@ -87,7 +88,7 @@ export async function merge(
     ...checkedSettings({ ...options.input, fileSystem: options.fileSystem }, [], AS_MERGE_OPTIONS),
   };
   const target = await resolveLocation(file, options.fileSystem);
-  const found = await findInputs([paths].flat(), settings);
+  const found = await findSources([paths].flat(), settings);
   await checkTarget(target, found, options.overwrite === true);
   const inputs = withRecords(found);
   if (inputs.length === 0)

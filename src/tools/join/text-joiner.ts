@@ -2,8 +2,9 @@ import { hasCode, withDetails, type PartfileError } from '../../base/errors.js';
 import type { Warn } from '../../base/warnings.js';
 import type { ByteSink } from '../../bytes/sink.js';
 import type { FormatOutput } from '../../file/record-output.js';
-import type { Text } from '../../input/decode.js';
+import type { Text } from '../../input/text/decode.js';
 import { inFile, type InputFile } from '../../input/input-file.js';
+import { givenOf, HEEDED_OPTIONS } from '../../input/reader-options.js';
 import type { RecordReader } from '../../input/record-reader.js';
 import { FileOutputFormat } from '../../kit/file-output-format.js';
 import type { FormatOptions } from '../../kit/format-options.js';
@@ -58,11 +59,8 @@ export class TextJoiner {
   /** Adds an open file, and closes it. */
   async add(open: OpenInput): Promise<void> {
     const { file, format, content } = open;
-    const { escape, skipLines, columns } = content.options;
-    const repeatsParts = format.join === 'records' || (format.join === 'bytes' && content.hasHeader);
-    const isReshaped = content.partition.length > 0 || escape === 'backslash' || skipLines || columns;
     try {
-      if (!format.binary && !(format.writes && (isReshaped || (repeatsParts && !this.#settings.isAlone)))) {
+      if (await this.#mayCopy(open)) {
         return await this.#copy(
           file,
           await content.decoded(),
@@ -82,6 +80,17 @@ export class TextJoiner {
   async close(): Promise<void> {
     await this.#endTable();
     await this.writer.close();
+  }
+
+  async #mayCopy({ format, content }: OpenInput): Promise<boolean> {
+    if (format.binary || !format.writes) return !format.binary;
+    const { options, partition, hasHeader, isRecorded } = content;
+    const { escape, skipLines, skipFooter, columns, leftovers } = options;
+    const isReshaped = partition.length > 0 || escape === 'backslash' || skipLines || skipFooter || columns;
+    if (isReshaped || leftovers === 'skip' || givenOf(HEEDED_OPTIONS, options).length > 0) return false;
+    if (this.#settings.isAlone) return true;
+    if (format.join === 'records' || (format.join === 'bytes' && hasHeader)) return false;
+    return isRecorded || !this.#settings.isOneTable || ((await format.joinsAsBytes?.(content)) ?? true);
   }
 
   async #startPiece(): Promise<void> {

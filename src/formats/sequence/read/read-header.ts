@@ -6,9 +6,18 @@ import type { ChunkWindow } from './chunk-window.js';
 const LONGEST_CLASS_NAME = 0xffff;
 const MOST_METADATA_ENTRIES = 1 << 16;
 
-/** Whether a file that starts with `head` is a SequenceFile, of any version. It looks at four bytes. */
+/**
+ * Whether a file that starts with `head` is a SequenceFile, of any version. Hive's text may start with the same four
+ * bytes, so the name of a Java class must follow. In a damaged file, Hadoop's own package or a NUL will do.
+ */
 export function isSequenceFile(head: Uint8Array): boolean {
-  return String.fromCharCode(...head.subarray(0, 3)) === MAGIC && head[3] >= 1 && head[3] <= VERSION;
+  const start = String.fromCharCode(...head.subarray(0, 64));
+  if (!start.startsWith(MAGIC) || !(head[3] >= 1 && head[3] <= VERSION)) return false;
+  if (start.includes('\0') || start.includes('org.apache.')) return true;
+  // Up to version 3, the length of that name had two bytes, of which the first was a NUL.
+  if (head[3] < 4) return false;
+  const name = head[4] < 0x80 ? start.slice(5, 5 + head[4]) : start.slice(7);
+  return /^[\w$.\x80-\xff]*$/.test(name) && (head[3] === VERSION || name.includes('.'));
 }
 
 /** Reads the header, whose metadata may hold up to `limit` bytes. */

@@ -1,11 +1,11 @@
 // Guesses serve only to name the likely answer in an error: no text is ever decoded by one.
 import type * as Chardet from 'chardet';
-import { resolveCharset } from '../charset/registry.js';
-import { PartfileError } from '../base/errors.js';
-import { mention } from '../base/option-names.js';
-import { loadModule } from '../base/load.js';
+import { resolveCharset } from '../../charset/registry.js';
+import { sequenceLength } from '../../charset/utf8.js';
+import { PartfileError } from '../../base/errors.js';
+import { mention } from '../../base/option-names.js';
+import { loadModule } from '../../base/load.js';
 
-const GUESS_SAMPLE = 32 << 10;
 const UTF16_SAMPLE = 4096;
 
 /** The names that the detector gives, and the charsets that such files are usually in. */
@@ -15,18 +15,20 @@ const USUAL_CHARSETS: Readonly<Record<string, readonly string[]>> = {
   'ISO-8859-1': ['windows-1252', 'ISO-8859-1'],
 };
 
-const FOREIGN_FORMATS: readonly [magic: string, what: string, remedy: string][] = [
-  ['PK\x03\x04', 'a zip archive or an Excel workbook', 'Unpack it, or save the sheet as CSV.'],
-  ['\xd0\xcf\x11\xe0', 'an Excel workbook', 'Save the sheet as CSV.'],
-  ['PAR1\x15', 'a Parquet file', 'Export it as CSV or JSON Lines.'],
-  ['Obj\x01', 'an Avro file', 'Export it as CSV or JSON Lines.'],
-  ['\xfd7zXZ\0', 'compressed with xz', 'Pipe it in through "xz -dc".'],
+/* eslint-disable no-control-regex -- A magic that text may hold too, as Hive's delimiter is 01, needs what follows it. */
+const FOREIGN_FORMATS: readonly [magic: RegExp, what: string, remedy: string][] = [
+  [/^PK\x03\x04/, 'a zip archive or an Excel workbook', 'Unpack it, or save the sheet as CSV.'],
+  [/^\xd0\xcf\x11\xe0/, 'an Excel workbook', 'Save the sheet as CSV.'],
+  [/^PAR1\x15/, 'a Parquet file', 'Export it as CSV or JSON Lines.'],
+  [/^Obj\x01[^]*avro\.(schema|codec)/, 'an Avro file', 'Export it as CSV or JSON Lines.'],
+  [/^\xfd7zXZ\0/, 'compressed with xz', 'Pipe it in through "xz -dc".'],
 ];
+/* eslint-enable no-control-regex */
 
 /** Refuses a file that is no text, or that is UTF-16 without a mark: its NULs would pass for UTF-8. */
 export function checkLooksLikeUtf8(head: Buffer): void {
-  const start = head.toString('latin1', 0, 8);
-  const foreign = FOREIGN_FORMATS.find(([magic]) => start.startsWith(magic));
+  const start = head.toString('latin1', 0, UTF16_SAMPLE);
+  const foreign = FOREIGN_FORMATS.find(([magic]) => magic.test(start));
   if (foreign) throw new PartfileError('INVALID_INPUT', `this is ${foreign[1]}, not text`, { remedy: foreign[2] });
   if (head.toString('latin1', 257, 263).startsWith('ustar') && head[256] === 0) {
     throw new PartfileError('INVALID_INPUT', 'this is a tar archive, not text', { remedy: 'Unpack it first.' });
@@ -50,18 +52,19 @@ function guessUtf16(sample: Buffer): string | undefined {
   return undefined;
 }
 
-/** The error for bytes that are not UTF-8 where no charset was named. `fromFault` starts at them. */
-export function notUtf8(reason: string, fromFault: Buffer, followsOtherUtf8: boolean): PartfileError {
-  const likely = followsOtherUtf8 ? undefined : guessCharset(fromFault.subarray(0, GUESS_SAMPLE));
-  const remedy = followsOtherUtf8
-    ? 'The text before is UTF-8, so mend this line; or name another charset with `inputCharset`.'
-    : likely === undefined
-      ? 'Name its charset with `inputCharset`.'
-      : `The file is likely ${likely}: give ${mention('inputCharset', likely)}, or the charset that it is in.`;
-  return new PartfileError('AMBIGUOUS_INPUT', reason, { remedy });
+/** Text in another charset has more invalid bytes than characters that are valid UTF-8 by chance. */
+export function isMostlyUtf8(sample: Buffer): boolean {
+  let [valid, invalid] = [0, 0];
+  for (let at = 0, length; at < sample.length; at += Math.max(length, 1)) {
+    length = sequenceLength(sample, at);
+    if (length > 1) valid++;
+    else if (length < 0) invalid++;
+  }
+  return valid >= 3 * invalid && valid > 0;
 }
 
-function guessCharset(sample: Buffer): string | undefined {
+/** The charset that a sample is likely in. It starts at a character. */
+export function guessCharset(sample: Buffer): string | undefined {
   const ranked = loadModule<typeof Chardet>('chardet').analyse(sample);
   // On a few words the detector's statistics say little, while pairs of high bytes point to a double-byte charset.
   const runs = sample.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
