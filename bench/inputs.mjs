@@ -28,7 +28,7 @@ function randomSource(seed) {
   };
 }
 
-function cachedFile(name, lines) {
+export function cachedFile(name, lines) {
   const path = join(SCRATCH, name);
   if (existsSync(path)) return path;
   mkdirSync(SCRATCH, { recursive: true });
@@ -110,4 +110,9 @@ export function clicksFile(count) {
       yield `${1785196800000 + index * 40} ${random(34)} ${random(300)} ${random(1e6)} ${random(1 + random(200))}`;
     }
   });
+}
+
+/** The events as objects. */
+export function* eventObjects(count) {
+  for (const fields of eventFields(count)) yield Object.fromEntries(COLUMNS.map((name, at) => [name, fields[at]]));
 }

@@ -8,10 +8,11 @@ import { SCRATCH } from './inputs.mjs';
 import { chart, machine, targetsTable, timesTable } from './report.mjs';
 import command from './suites/command.mjs';
 import dataset from './suites/dataset.mjs';
+import input from './suites/input.mjs';
 import library from './suites/library.mjs';
 import scale from './suites/scale.mjs';
 
-const JOBS = [...command, ...library, ...scale, ...dataset];
+const JOBS = [...command, ...library, ...scale, ...input, ...dataset];
 const DOCS = join(import.meta.dirname, '../docs');
 
 const { values, positionals } = parseArgs({
