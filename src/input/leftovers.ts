@@ -12,6 +12,10 @@ const DROPPED: Readonly<Record<Leftover, string>> = {
 /** The line that database clients draw below a header. */
 const UNDERLINE = /^[-+ ]*---[-+ ]*$/;
 const HASHES = 4096;
+/** Quotes, padding or dashes make a line at most this much longer than a header, for each of its columns. */
+const MOST_PADDING = 1024;
+/** A longer name is a record's value that has been taken for a header. */
+const LONGEST_NAME = 1 << 16;
 
 /** Tells the rows that are no records of a file which no job recorded, and gives one notice for each kind. */
 export class Leftovers {
@@ -22,6 +26,8 @@ export class Leftovers {
   #header: readonly string[] | undefined;
   /** The hashes of the names, by which nearly every row is told from a header at once. */
   #hashes: Uint8Array | undefined;
+  /** A row of more bytes is a record, whatever it holds. */
+  #longest: number = 0;
   #followsHeader: boolean = false;
   /** The line of a byte-order mark that no row has followed yet, or 0. */
   #markLine: number = 0;
@@ -38,7 +44,9 @@ export class Leftovers {
 
   /** Starts to look for rows that have these names. `isRead` says that they stood in the file. */
   watchFor(names: readonly string[], delimiter: string, isRead: boolean): void {
+    if (names.some((name) => name.length > LONGEST_NAME)) return;
     this.#header = canonical(names.join(delimiter), delimiter);
+    this.#longest = Buffer.byteLength(names.join(delimiter)) + names.length * MOST_PADDING;
     this.#followsHeader = isRead;
     this.#hashes = new Uint8Array(HASHES);
     for (const name of [...names, ...this.#header]) {
@@ -59,7 +67,8 @@ export class Leftovers {
   }
 
   #examine(row: Row, line: number): boolean {
-    const [header, fields] = [this.#header!, canonical(row.text!, row.delimiter)];
+    const header = this.#header!;
+    const fields = row.end - row.start > this.#longest ? [] : canonical(row.text!, row.delimiter);
     const [followsHeader, markLine] = [this.#followsHeader, this.#markLine];
     this.#followsHeader = false;
     this.#markLine = 0;

@@ -16,6 +16,7 @@ import { CR, LF } from './row-parser.js';
 import { withoutFooter } from './text/footer.js';
 
 const SAMPLE_SIZE = 64 << 10;
+const TEXT_SETTINGS: readonly string[] = ['delimiter', 'separator', 'lineEnding', 'nullValue', 'escape'];
 
 /** How a format's files are written unless the options or the manifest say otherwise. */
 export interface Dialect {
@@ -27,6 +28,15 @@ export interface Dialect {
   readonly escape?: string;
   /** The further options that its reader follows. A `TextReader` sees to `comment` and `invalidBytes` by itself. */
   readonly heeds?: readonly (typeof HEEDED_OPTIONS)[number][];
+}
+
+/** A setting that is no text would be ignored, and the file misread. */
+function checkTextLayout(layout: FileLayout): void {
+  const wrong = TEXT_SETTINGS.find((name) => layout[name] !== undefined && typeof layout[name] !== 'string');
+  if (wrong === undefined) return;
+  throw new PartfileError('CORRUPT_DATA', `its manifest is damaged: the ${wrong} that it records is no text`, {
+    remedy: 'Restore .partfile from a copy, or read a copy of the file in another place.',
+  });
 }
 
 /** The extension that tells a file's format, such as `.csv` for `a.CSV.gz`. */
@@ -78,6 +88,7 @@ export class OpenContent implements FormatInput {
     this.options = { ...options, maxRecordSize, keepBlankRows };
     const layout = (this.layout = file.recorded?.layout.format === format.name ? file.recorded.layout : undefined);
     const dialect = (this.dialect = format.dialect?.(this.extension) ?? {});
+    if (layout && format.dialect) checkTextLayout(layout);
     const { header, columns, skipLines, delimiter } = options;
     const usuallyHasHeader = layout
       ? layout.headerBytes !== undefined && !(columns && skipLines)

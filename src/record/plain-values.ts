@@ -8,7 +8,7 @@ import { JsonNumber } from './json-text.js';
 
 /** Any 15 digits survive in a double, if the exponent is small. */
 const MAY_LOSE_DIGITS = /[\d.]{16}|\d[eE][-+]?\d{3}/;
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[-+.\deE]*/g;
+const QUOTE_OR_NUMBER = /"|-?\d[-+.\deE]*/g;
 
 const jsonRows: JsonRows = new JsonRows();
 const distinctNames: WeakSet<readonly string[]> = new WeakSet();
@@ -40,14 +40,29 @@ function checkDistinct(names: readonly string[]): void {
 function parseExactly(text: string): unknown {
   if (!MAY_LOSE_DIGITS.test(text)) return JSON.parse(text);
   const marker = `${Math.random()}${Math.random()}:`;
-  const marked = text.replace(STRING_OR_NUMBER, (token) =>
-    token[0] === '"' || isExact(token) ? token : `"${marker}${token}"`,
-  );
-  return JSON.parse(marked, (_name, value: unknown) => {
+  return JSON.parse(withInexactQuoted(text, marker), (_name, value: unknown) => {
     if (typeof value !== 'string' || !value.startsWith(marker)) return value;
     const digits = value.slice(marker.length);
     return /^-?\d+$/.test(digits) ? BigInt(digits) : new JsonNumber(digits);
   });
+}
+
+/** Strings are passed by hand, as a regular expression runs out of stack on one with millions of escapes. */
+function withInexactQuoted(text: string, marker: string): string {
+  let [marked, copied] = ['', 0];
+  QUOTE_OR_NUMBER.lastIndex = 0;
+  for (let match; (match = QUOTE_OR_NUMBER.exec(text));) {
+    const { 0: token, index } = match;
+    if (token === '"') {
+      let at = index + 1;
+      while (at < text.length && text[at] !== '"') at += text[at] === '\\' ? 2 : 1;
+      QUOTE_OR_NUMBER.lastIndex = at + 1;
+    } else if (!isExact(token)) {
+      marked += `${text.slice(copied, index)}"${marker}${token}"`;
+      copied = index + token.length;
+    }
+  }
+  return marked + text.slice(copied);
 }
 
 function isExact(token: string): boolean {

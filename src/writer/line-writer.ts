@@ -47,6 +47,7 @@ const DUMPED_NULL = '\\N';
 const LINE_BREAK = /[\n\r]/;
 const ONLY_LINE_BREAKS = /^[\n\r]*$/;
 const BREAKS_AND_BACKSLASH = /[\\\n\r]/g;
+const SLICE_LENGTH = 1 << 16;
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 /**
@@ -219,7 +220,15 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
   }
 
   #escape(text: string): string {
-    return this.#escaped ? text.replace(this.#escaped, (character) => ESCAPES[character] ?? `\\${character}`) : text;
+    const escaped = this.#escaped;
+    if (escaped === undefined) return text;
+    let result = '';
+    // A replacement holds some 80 bytes for each match until it ends, so a long text goes in slices.
+    for (let at = 0, end; at < text.length; at = end) {
+      end = at + SLICE_LENGTH + Number(text.length > SLICE_LENGTH && text.codePointAt(at + SLICE_LENGTH - 1)! > 0xffff);
+      result += text.slice(at, end).replace(escaped, (character) => ESCAPES[character] ?? `\\${character}`);
+    }
+    return result;
   }
 
   #writeRow(row: Row, role: 'key' | 'value'): void {

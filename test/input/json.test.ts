@@ -112,3 +112,9 @@ it.each(['[', '{"a":'])('names the limit of depth for %s', async (opening) => {
     expect((await refusalOf('in.jsonl', nested(depth))).reason).toContain('nested more than 1000 deep');
   }
 });
+
+it('keeps a large number exact beside a string of millions of escapes', async () => {
+  const line = `{"text":"${'a\\"'.repeat(6e6)}1e999","id":12345678901234567890}\n`;
+  const [{ id, text }]: any[] = await valuesOf('in.jsonl', line, {}, 1 << 22);
+  expect([id, text.length, text.slice(-7)]).toEqual([12345678901234567890n, 12_000_005, 'a"1e999']);
+});

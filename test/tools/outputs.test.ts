@@ -1,4 +1,5 @@
 // Reading, merging and compacting what a job wrote.
+import { text } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
@@ -113,6 +114,15 @@ describe('readRecords', () => {
       [3, '3'],
       [4, '"4"x,5'],
     ]);
+  });
+
+  it('refuses a manifest whose delimiter is no text, which would otherwise be ignored', async () => {
+    const fileSystem = await saved(['a'], new TextOutputFormat({ separator: ';' }));
+    const path = '/out/.partfile/.deeper/.than/.globs/.reach/.manifest-00000001';
+    const manifest = await text(fileSystem.read(path));
+    await fileSystem.remove(path);
+    await writeWholeFile(fileSystem, path, manifest.replace('";"', 'false'));
+    await expect(valuesIn(fileSystem, '/out')).rejects.toThrow(/part-00000: its manifest is damaged: the separator/);
   });
 
   it('notices a changed or missing file, which the codec would not', async () => {

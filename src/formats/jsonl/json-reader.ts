@@ -4,7 +4,8 @@ import { JsonDocumentParser, RECORD_SEPARATOR } from './json-document-parser.js'
 import { JsonParser } from './json-parser.js';
 
 const SAMPLE_SIZE = 64 << 10;
-const STRING = /"(?:[^"\\\r\n]|\\.)*"/g;
+/** The closing quote is optional, so that a line which is cut within a string is not searched again from each quote. */
+const STRING = /"(?:[^"\\]|\\.)*("?)/g;
 /** No line of JSON Lines starts with these, and a value that runs over several has such a line. */
 const GOES_ON = /^[ \t",:\]}]/;
 
@@ -29,7 +30,12 @@ export async function openJson(input: FormatInput): Promise<TextReader> {
 /** Whether a file is JSON Lines as it stands. */
 export async function isByLine(input: FormatInput): Promise<boolean> {
   const lines = await firstLines(input);
-  return arrangementOf(lines, input) === 'lines' && !lines.some((line) => /\}\s*\{/.test(line.replace(STRING, '')));
+  return arrangementOf(lines, input) === 'lines' && !lines.some((line) => /\}\s*\{/.test(withoutStrings(line)));
+}
+
+/** A string that is not closed leaves its quote. */
+function withoutStrings(line: string): string {
+  return line.replace(STRING, (_string, closing) => (closing ? '' : '"'));
 }
 
 async function firstLines(input: FormatInput): Promise<string[]> {
@@ -53,7 +59,7 @@ function arrangementOf(lines: readonly string[], input: FormatInput): Arrangemen
 
 /** Whether the value on a first line goes on in the next, rather than being a record that was cut short. */
 function runsOn(first: string, next: string | undefined): boolean {
-  const bare = first.replace(STRING, '');
+  const bare = withoutStrings(first);
   const isOpen = /^[[{]/.test(bare) && !bare.includes('"') && bare.split(/[[{]/).length > bare.split(/[\]}]/).length;
   if (!isOpen) return false;
   return /^\[\s*(\{|$)/.test(first) || (next === undefined ? first === '{' : GOES_ON.test(next));
