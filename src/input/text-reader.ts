@@ -12,6 +12,8 @@ import { RowShaper } from './row-shaper.js';
 import { cutToWidth, wrongWidth } from './row-width.js';
 import { holdsInvalidBytes, INVALID, spelt } from './text/invalid-bytes.js';
 
+const COMMENT_SIGN = /^(#|\/\/|--)(?=[ A-Za-z])/;
+
 /** What a format has found out about a text file beyond its parser. */
 export interface TextReaderSetup {
   /** How many rows that are not blank stand above the header. */
@@ -173,11 +175,20 @@ export class TextReader implements RecordReader {
       this.fault = this.#mayHoldInvalid ? this.#faultOfRow() : parser.fault;
       const width = this.#ownNames?.length;
       if (width !== undefined && row.length !== width && parser.fieldLimit > 0) this.fault ??= this.#fit(row, width);
+      if (this.fault !== undefined) this.fault = this.#withCommentHint(this.fault);
       this.row = (this.#isShaped || this.#mend) && this.fault === undefined ? this.#shaped(row) : row;
       this.#records++;
       return true;
     }
     return false;
+  }
+
+  #withCommentHint(fault: PartfileError): PartfileError {
+    const { bytes, start, end } = this.#parser.row;
+    const [sign] = COMMENT_SIGN.exec(bytes.toString('latin1', start, Math.min(start + 3, end))) ?? [];
+    if (sign === undefined || this.#input.layout || this.#input.options.comment !== undefined) return fault;
+    const remedy = `${fault.remedy ?? ''} If such lines are comments, give ${mention('comment', sign)}.`;
+    return withDetails(fault, { remedy: remedy.trimStart() });
   }
 
   #shaped(row: Row): Row {

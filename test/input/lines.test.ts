@@ -209,3 +209,11 @@ describe('a byte outside the charset', () => {
     expect(error).toMatchObject({ line: 2, reason: expect.stringContaining('"北京\\xff') });
   });
 });
+
+it.each([
+  ['in.jsonl', '{"a":1}\n// exported today\n', '//'],
+  ['in.csv', 'a,b\n1,2\n#Date: today\n3,4\n', '#'],
+])('suggests that a bad line of %s is a comment', async (name, text, comment) => {
+  expect((await refusalOf(name, text)).remedy).toContain(`\`comment: "${comment}"\``);
+  expect((await read(name, text, { comment })).values[0]).toHaveProperty('a');
+});
