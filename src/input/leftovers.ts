@@ -45,8 +45,9 @@ export class Leftovers {
   /** Starts to look for rows that have these names. `isRead` says that they stood in the file. */
   watchFor(names: readonly string[], delimiter: string, isRead: boolean): void {
     if (names.some((name) => name.length > LONGEST_NAME)) return;
-    this.#header = canonical(names.join(delimiter), delimiter);
-    this.#longest = Buffer.byteLength(names.join(delimiter)) + names.length * MOST_PADDING;
+    const line = names.join(delimiter);
+    this.#header = canonical(line, delimiter);
+    this.#longest = Buffer.byteLength(line) + names.length * MOST_PADDING;
     this.#followsHeader = isRead;
     this.#hashes = new Uint8Array(HASHES);
     for (const name of [...names, ...this.#header]) {

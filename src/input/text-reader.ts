@@ -262,8 +262,8 @@ export class TextReader implements RecordReader {
   /** Drops empty fields past the last column, or says why the row does not fit. */
   #fit(row: Row, width: number): PartfileError | undefined {
     if (cutToWidth(row, width)) return undefined;
-    const { line, rest } = this.#parser;
-    const place = { input: this.#input, line, records: this.#records, rest: this.#utf8.isWhole ? rest : undefined };
+    const rest = this.#utf8.isWhole ? this.#parser.rest : undefined;
+    const place = { input: this.#input, line: this.#parser.line, records: this.#records, rest };
     return wrongWidth(row, width, this.#setup.unusedColumns ?? 0, place);
   }
 }

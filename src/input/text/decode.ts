@@ -45,8 +45,9 @@ export async function decodeText(
   if (charset === given && !isUnicode(given) && !recorded && isPlainlyUtf8(head)) {
     settings.onNotice?.(`${input.name} is read as ${given.name}, but it looks like UTF-8.`);
   }
-  const asUtf8 = marksInvalid ? withMarks : (): AsyncGenerator<Buffer> => validated(bytes, !declared, settings.live);
-  const utf8 = new ByteStream(charset.name === 'UTF-8' ? asUtf8(bytes) : transcoded(bytes, charset, marksInvalid));
+  const checked = (): AsyncGenerator<Buffer> =>
+    marksInvalid ? withMarks(bytes) : validated(bytes, !declared, settings.live);
+  const utf8 = new ByteStream(charset.name === 'UTF-8' ? checked() : transcoded(bytes, charset, marksInvalid));
   const keptMark = UTF8_MARK.equals((await utf8.peek(1)).subarray(0, UTF8_MARK.length));
   // A decoder that takes its byte order from the mark has dropped it, and a second one is text.
   if (keptMark && !(recorded?.preamble && marked)) utf8.skip(UTF8_MARK.length);

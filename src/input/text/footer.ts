@@ -1,6 +1,6 @@
 import { PartfileError } from '../../base/errors.js';
+import { CR, LF } from '../row-parser.js';
 
-const [LF, CR] = [0x0a, 0x0d];
 /** Once this much is held back, it is searched again only after it has grown by half. */
 const MUCH = 64 << 10;
 
