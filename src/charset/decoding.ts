@@ -98,7 +98,8 @@ export class StrictDecoder implements CharsetDecoder {
   }
 }
 
-function hex(bytes: Buffer): string {
+/** Bytes as a message shows them, such as `e4 b8`. */
+export function hex(bytes: Buffer): string {
   return bytes.toString('hex').replace(/..(?!$)/g, '$& ');
 }
 

@@ -1,6 +1,6 @@
 // LZ4 and Zstandard share one kind of frame: a magic number, a little-endian size, and bytes to ignore.
 import { asBuffer } from '../bytes/as-buffer.js';
-import { type Input, type Parsing } from './parser.js';
+import type { Input, Parsing } from './parser.js';
 
 function isSkippable(magic: number): boolean {
   return magic >>> 4 === 0x184d2a5;

@@ -1,5 +1,5 @@
 import { PartfileError } from '../base/errors.js';
-import { fieldFinder } from '../record/field-selector.js';
+import { fieldFinder, findField } from '../record/field-selector.js';
 import { RowBuilder } from '../record/row-builder.js';
 import { FieldKind, Row } from '../record/row.js';
 import type { FormatInput } from './format-input.js';
@@ -107,8 +107,7 @@ export class RowShaper {
     if (extension === undefined) {
       // If a job of partfile made the directories, a column whose name differs from theirs in case is another one.
       const { partition, isRecorded } = this.#input;
-      const find =
-        isRecorded || partition.length === 0 ? (name: string): number => own.indexOf(name) : fieldFinder(own);
+      const find = (name: string): number => (isRecorded ? own.indexOf(name) : findField(own, name));
       const shared = new Map(partition.map((value) => [find(value[0]), value]));
       shared.delete(-1);
       const adding = (added: readonly HiveValue[]): Extension => {

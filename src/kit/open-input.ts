@@ -1,5 +1,6 @@
 // These functions find the format of an input among some definitions, and open that format's reader.
 import { PartfileError, toPartfileError } from '../base/errors.js';
+import { invalidOption } from '../base/options.js';
 import { openContent } from '../input/content.js';
 import { hasLine } from '../input/text/decode.js';
 import { inFile, type InputFile } from '../input/input-file.js';
@@ -103,9 +104,7 @@ function checkHeeded({ format, content: { options, dialect } }: OpenInput): void
   const refused = unheeded ?? (format.binary && options.skipFooter ? 'skipFooter' : undefined);
   if (refused === undefined) return;
   const name = format.name === 'text' ? 'lines' : format.name;
-  throw new PartfileError('INVALID_OPTION', `\`${refused}\` does not apply to ${name} input`, {
-    remedy: 'Give `inputFormat`, or leave it out.',
-  });
+  throw invalidOption(`\`${refused}\` does not apply to ${name} input`, 'Give `inputFormat`, or leave it out.');
 }
 
 export async function openRecords<File extends InputFile>(

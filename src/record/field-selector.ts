@@ -18,6 +18,7 @@ export interface FieldRules {
 }
 
 const MOST_CACHED_SHAPES = 1024;
+const FOR_NESTED = 'Each name before a dot must be that of an object, which has the next one as a member.';
 
 export function isFieldReference(field: unknown): boolean {
   return typeof field === 'string' ? field !== '' : Number.isSafeInteger(field) && (field as number) > 0;
@@ -36,15 +37,18 @@ export function findField(names: readonly string[] | undefined, field: FieldRefe
   if (typeof field === 'number') return field - 1;
   const exact = names?.indexOf(field) ?? -1;
   if (exact >= 0 || names === undefined) return exact;
-  const folded = field.trim().toLowerCase();
-  return names.findIndex((name) => name.trim().toLowerCase() === folded);
+  const folded = fold(field);
+  return names.findIndex((name) => fold(name) === folded);
+}
+
+function fold(name: string): string {
+  return name.trim().toLowerCase();
 }
 
 /** Does what {@link findField} does, for many names at the cost of one. */
 export function fieldFinder(names: readonly string[]): (name: string) => number {
   const firstOf = (spell: (name: string) => string): Map<string, number> =>
     new Map(names.map((name, index) => [spell(name), index] as const).reverse());
-  const fold = (name: string): string => name.trim().toLowerCase();
   const [exact, folded] = [firstOf(String), firstOf(fold)];
   return (name) => exact.get(name) ?? folded.get(fold(name)) ?? -1;
 }
@@ -86,7 +90,7 @@ export function isNestedIn(names: Names, field: FieldReference): field is string
 export function nestedField(row: Row, field: string): Row {
   const member = row.memberAt(field);
   if (member !== undefined) return member;
-  throw lacksMember(field);
+  throw lacksField(field, FOR_NESTED);
 }
 
 /** Where the chosen fields stand in records of one shape. An index of -1 is a name that the shape lacks. */
@@ -225,16 +229,12 @@ function tooFewFields(field: FieldReference, count: number): PartfileError {
   });
 }
 
-function lacksMember(field: string): PartfileError {
-  return new PartfileError('INVALID_RECORD', `the record has no field "${field}"`, {
-    remedy: 'Each name before a dot must be that of an object, which has the next one as a member.',
-  });
+function lacksField(field: string, remedy: string): PartfileError {
+  return new PartfileError('INVALID_RECORD', `the record has no field "${field}"`, { remedy });
 }
 
 function unknownField(field: string, names: Names): PartfileError {
-  const reason = `the record has no field "${field}"`;
-  if (isNestedIn(names, field)) return lacksMember(field);
-  return new PartfileError('INVALID_RECORD', reason, {
-    remedy: names?.length ? suggestName(field, names) : 'Its fields have no names: use a number, or give fieldNames.',
-  });
+  if (isNestedIn(names, field)) return lacksField(field, FOR_NESTED);
+  const unnamed = 'Its fields have no names: use a number, or give fieldNames.';
+  return lacksField(field, names?.length ? suggestName(field, names) : unnamed);
 }

@@ -1,6 +1,6 @@
 import { PartfileError } from '../base/errors.js';
 import { respell, type Respelling } from '../base/option-names.js';
-import { checkChoice, checkCount, checkOptionNames } from '../base/options.js';
+import { checkChoice, checkCount, checkOptionNames, invalidOption } from '../base/options.js';
 import { resolveCharset } from '../charset/registry.js';
 import { resolveCodec } from '../codec/registry.js';
 import { builtInFormats } from '../formats/public.js';
@@ -114,9 +114,10 @@ function checkReaderOptions(options: ReaderOptions): void {
 
 function checkTextInLine(name: string, text: unknown, leastLength: number): void {
   if (text === undefined || (typeof text === 'string' && text.length >= leastLength && !/[\r\n]/.test(text))) return;
-  throw new PartfileError('INVALID_OPTION', `\`${name}\` is no text that a line can hold`, {
-    remedy: `Give one such as ${name === 'comment' ? '#' : '\\N'}, or leave it out.`,
-  });
+  throw invalidOption(
+    `\`${name}\` is no text that a line can hold`,
+    `Give one such as ${name === 'comment' ? '#' : '\\N'}, or leave it out.`,
+  );
 }
 
 function checkPattern(options: ReaderOptions): void {
@@ -124,7 +125,5 @@ function checkPattern(options: ReaderOptions): void {
   const others = ['delimiter', 'columns', 'header', 'escape', 'inputNull'] as const;
   const rival = others.find((name) => options[name] !== undefined && options[name] !== false);
   if (rival === undefined) return;
-  throw new PartfileError('INVALID_OPTION', `\`${rival}\` does not apply with \`pattern\`, which finds the fields`, {
-    remedy: 'Leave one of them out.',
-  });
+  throw invalidOption(`\`${rival}\` does not apply with \`pattern\`, which finds the fields`, 'Leave one of them out.');
 }

@@ -1,6 +1,6 @@
 import { FieldKind, type Row } from '../record/row.js';
 import { PartfileError } from '../base/errors.js';
-import { checkChoice } from '../base/options.js';
+import { checkChoice, invalidOption } from '../base/options.js';
 import { asBuffer } from '../bytes/as-buffer.js';
 import type { RecordOutput } from '../file/record-output.js';
 import type { FormatWriter } from './record-writer.js';
@@ -82,7 +82,7 @@ function checkEscapable({ separator, fieldDelimiter, lineBreaks = 'escape' }: Li
     unfit === undefined
       ? `a dump escapes its line breaks, so \`lineBreaks: "${lineBreaks}"\` does not apply`
       : `a backslash cannot protect the separator ${JSON.stringify(unfit)}`;
-  throw new PartfileError('INVALID_OPTION', reason, { remedy: 'Leave it out.' });
+  throw invalidOption(reason, 'Leave it out.');
 }
 
 /**

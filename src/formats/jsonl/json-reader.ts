@@ -19,7 +19,7 @@ export async function openJson(input: FormatInput): Promise<TextReader> {
   if (arrangement !== 'lines') {
     return TextReader.open(input, new JsonDocumentParser(maxRecordSize, arrangement === 'items'));
   }
-  if (!input.isRecorded && splitArrays === undefined && lines.length === 1 && /^\s*\[/.test(lines[0])) {
+  if (splitArrays === undefined && lines.length === 1 && /^\s*\[/.test(lines[0])) {
     const isAll = (await input.text()).isWhole || /^\s*\[\s*\{/.test(lines[0]);
     const remedy = 'If its items are the records, give `splitArrays: true`.';
     if (isAll) onNotice?.(`${input.name}, line 1: this array is read as one record. ${remedy}`);
@@ -38,7 +38,9 @@ function withoutStrings(line: string): string {
   return line.replace(STRING, (_string, closing) => (closing ? '' : '"'));
 }
 
+/** A file that a job recorded is known to go by the line, so none of it is looked at. */
 async function firstLines(input: FormatInput): Promise<string[]> {
+  if (input.isRecorded) return [];
   const { comment } = input.options;
   const lines = (await input.sample()).toString('utf8', 0, SAMPLE_SIZE).split(/[\r\n]+/);
   return lines.filter((line) => line.trim() !== '' && !(comment && line.startsWith(comment)));
@@ -47,7 +49,7 @@ async function firstLines(input: FormatInput): Promise<string[]> {
 function arrangementOf(lines: readonly string[], input: FormatInput): Arrangement {
   const { splitArrays } = input.options;
   if (splitArrays) return 'items';
-  if (input.isRecorded || lines.length === 0) return 'lines';
+  if (lines.length === 0) return 'lines';
   const first = lines[0].trim();
   const isByName = input.extension === '.json' && !input.isFormatGiven;
   const isExport = /^\[\s*\{/.test(first) || (lines.length === 1 && /^\[\s*\]$/.test(first));

@@ -2,6 +2,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { PartfileError } from '../../base/errors.js';
 import { mention } from '../../base/option-names.js';
+import { hex } from '../../charset/decoding.js';
 import { endOfWholeCharacters, isPlainlyUtf8 } from '../../charset/evidence.js';
 import { sequenceLength } from '../../charset/utf8.js';
 import type { ByteStream } from '../byte-stream.js';
@@ -49,12 +50,11 @@ export async function* validated(bytes: ByteStream, isAssumed: boolean, isLive?:
     const rest = chunk.subarray(valid.length, valid.length + EVIDENCE_SIZE);
     const more = isLive || rest.length === EVIDENCE_SIZE ? NO_BYTES : await bytes.peek(EVIDENCE_SIZE);
     const after = Buffer.concat([rest, more.subarray(0, EVIDENCE_SIZE)]);
-    const shown = after.toString('hex', 0, 4).replace(/..(?!$)/g, '$& ');
     const line = lineAround(before, withInvalidMarked(after.subarray(0, 2 * SHOWN_BYTES)));
     const remedy = isAssumed
       ? advice(Buffer.concat([before.subarray(startOfRun(before)), after]), followsOtherUtf8)
       : `Mend it, or name its charset with \`inputCharset\`. ${TO_DIVERT}`;
-    const reason = `the text is not UTF-8 at the bytes ${shown}, in ${line}`;
+    const reason = `the text is not UTF-8 at the bytes ${hex(after.subarray(0, 4))}, in ${line}`;
     throw new PartfileError(isAssumed ? 'AMBIGUOUS_INPUT' : 'INVALID_INPUT', reason, { remedy });
   }
 }

@@ -1,5 +1,6 @@
 // A task gets the whole record, which the path needs. The format's hooks for the key and the value then cut it down.
 import { PartfileError } from '../../base/errors.js';
+import { invalidOption } from '../../base/options.js';
 import type { RecordReader } from '../../input/record-reader.js';
 import type { FileOutputFormat } from '../../kit/file-output-format.js';
 import type { FormatDefinition } from '../../kit/format-definition.js';
@@ -48,9 +49,7 @@ export function feedRows({ format, source, chosen, splitter, rows, copiesText }:
   if (rows === 'flat' && !isWhole) {
     settings.options.generateActualKey = () => null;
     settings.options.generateActualValue = (_key, row) => splitter.flatOf(row as Row);
-  } else if (keepsLine({ source, rows })) {
-    settings.options.generateActualValue = (_key, row) => row;
-  } else if (rows === 'keyed' && !keepsText) {
+  } else if (rows === 'keyed' && !keepsText && !keepsLine({ source, rows })) {
     settings.options.generateActualValue = (_key, row) => splitter.valueOf(row as Row);
   }
   const keyOf = source.choosesKey ? ({ row }: RecordReader) => splitter.keyOf(row) : () => null;
@@ -119,11 +118,12 @@ function deliveryAsRows({ source, chosen, rows, splitter }: Setup): Delivery<unk
   const keyNames = source.keyNames ?? nameOfOne(chosen.key);
   const valueNames = source.valueNames ?? (rows === 'keyed' ? nameOfOne(chosen.value) : undefined);
   const joinsKey = rows === 'flat' || (source.reader.isKeyed === true && !source.choosesKey);
+  const isWholeLine = keepsLine({ source, rows });
   return (writer, key, value) => {
     if (writer.writeRow === undefined) return writer.write(key, value);
     // Where fields are chosen, null is the value of the only one, and must keep its column.
     const hasKey = (key !== null && key !== undefined) || source.choosesKey;
-    if (keepsLine({ source, rows })) {
+    if (isWholeLine) {
       const { row } = source.reader;
       const [read, passed] = [splitter.valueOf(row).fields(), fieldsOf(null, value).items];
       if (read.length !== passed.length || read.some((field, index) => field !== passed[index]))
@@ -141,12 +141,9 @@ function deliveryAsRows({ source, chosen, rows, splitter }: Setup): Delivery<unk
 }
 
 function changedExcerpts(): PartfileError {
-  return new PartfileError(
-    'INVALID_OPTION',
+  return invalidOption(
     'a hook or a layer changed or held back fields, which a whole line cannot show',
-    {
-      remedy: 'Choose the fields to write with `value`, or write CSV or JSON Lines.',
-    },
+    'Choose the fields to write with `value`, or write CSV or JSON Lines.',
   );
 }
 

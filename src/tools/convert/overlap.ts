@@ -3,7 +3,7 @@ import { resolveLocation, type Location } from '../../fs/location.js';
 import { joinPath } from '../../fs/paths.js';
 import type { InputFile } from '../../input/input-file.js';
 import { isPath, type InputSource } from '../find/sources.js';
-import { type ConversionOptions } from './options.js';
+import type { ConversionOptions } from './options.js';
 
 /** Looks for the ways in which records are doubled by accident. A job may read its output if it names it. */
 export async function checkOverlap(

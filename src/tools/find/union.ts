@@ -1,5 +1,5 @@
 // These functions find the columns of all the inputs together, before any record is written.
-import { PartfileError } from '../../base/errors.js';
+import { invalidOption } from '../../base/options.js';
 import type { InputFile } from '../../input/input-file.js';
 import { closeRecords, openRecords, type InputSettings } from '../../kit/open-input.js';
 import { fieldFinder } from '../../record/field-selector.js';
@@ -29,9 +29,10 @@ export async function allMembers(files: readonly InputFile[], settings: InputSet
   const members = new Set<string>();
   for (const file of files) {
     if (file.location === undefined || (file.size === 0 && (await hasBytes(file)))) {
-      throw new PartfileError('INVALID_OPTION', `\`unionColumns\` would have to read ${file.name} twice`, {
-        remedy: 'Put it into a file first, or list the columns with `columns`.',
-      });
+      throw invalidOption(
+        `\`unionColumns\` would have to read ${file.name} twice`,
+        'Put it into a file first, or list the columns with `columns`.',
+      );
     }
     const input = await openRecords(file, { ...settings, onNotice: undefined });
     const { reader } = input;
