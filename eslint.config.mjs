@@ -24,6 +24,8 @@ export default defineConfig(
       '@typescript-eslint/require-await': 'off',
     },
   },
+  // AssemblyScript has integers of 64 bits.
+  { files: ['src/kernels/assembly/**'], rules: { 'no-loss-of-precision': 'off' } },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {

@@ -1,9 +1,9 @@
 import { defineConfig } from 'vitest/config';
-import { embedPrograms } from './build/embed.mjs';
+import { embed } from './build/embed.mjs';
 
 const MINUTE = 60_000;
 const slowSuite = (name, settings) => ({
-  plugins: [embedPrograms()],
+  plugins: [embed()],
   test: {
     name,
     include: [`test/${name}/**/*.test.ts`],
@@ -19,7 +19,7 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       {
-        plugins: [embedPrograms()],
+        plugins: [embed()],
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],

@@ -3,7 +3,7 @@
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix, relative, resolve } from 'node:path';
 import { rolldown } from 'rolldown';
-import { embedPrograms } from './embed.mjs';
+import { embed } from './embed.mjs';
 import { exportsOf, filesOfEntryPoint } from './entry-points.mjs';
 import { linking } from './linking.mjs';
 
@@ -55,10 +55,10 @@ const bundle = await rolldown({
   transform: { target: 'node20.19' },
   // No module of the source is imported for its effects, so one whose exports are unused need not be loaded.
   treeshake: { moduleSideEffects: false },
-  checks: { ineffectiveDynamicImport: false },
+  checks: { ineffectiveDynamicImport: false, pluginTimings: false },
   plugins: [
     entryValues(),
-    embedPrograms(),
+    embed(),
     linking({ peers: Object.keys(peerDependencies), isDeferred: (path) => !LOADED_AT_ONCE.test(path) }),
   ],
   onLog: (level, log, report) => report(log.code === 'UNRESOLVED_IMPORT' ? 'error' : level, log),

@@ -1,8 +1,14 @@
 // Work that runs a few items at a time goes through this pool, and through no other.
+import type * as Os from 'node:os';
+import { loadModule } from './load.js';
 import { isSliceOver, nextSlice } from './pace.js';
 
 /** The pool does not pause before this many items, because a short list is done sooner without a pause. */
 const UNPACED_ITEMS = 256;
+
+export function coreCount(): number {
+  return loadModule<typeof Os>('node:os').availableParallelism();
+}
 
 /**
  * Visits up to `width` items at once. After a failure it starts no more, and rejects once all have settled.

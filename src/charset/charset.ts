@@ -50,6 +50,10 @@ export interface Encoder {
   encodeText(text: string, target: ByteBuffer, substitute: Substitute): void;
   /** Appends the text that a range of valid UTF-8 holds. */
   encodeUtf8(source: Uint8Array, start: number, end: number, target: ByteBuffer, substitute: Substitute): void;
+  /** Whether `encodeUtf8` only copies. */
+  readonly isUtf8?: boolean;
+  /** The table by which the kernels encode, if they can. It lacks each character that needs a closer look. */
+  codes?(): Uint32Array | undefined;
   /** Returns a like encoder that also reports each character whose code holds one of these ASCII bytes. */
   watching?(bytes: string): Encoder;
 }

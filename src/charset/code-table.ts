@@ -1,5 +1,7 @@
 import { loadModule } from '../base/load.js';
-import type { Pairs } from './table-encoder.js';
+
+/** Pairs of code points that have one code between them: first, then second, to bytes. */
+export type Pairs = ReadonlyMap<number, ReadonlyMap<number, Uint8Array>>;
 
 /**
  * Corrections say how a charset differs from its table in iconv-lite. Each member is a list of codes in hexadecimal,
@@ -95,6 +97,37 @@ export class CodeTable {
       byFirst.set(first, seconds.set(second, Uint8Array.from(bytesOfCode(code))));
     }
     return byFirst.size > 0 ? byFirst : undefined;
+  }
+
+  /**
+   * For each code point from U+0080 to U+FFFF, its one or two bytes with the first lowest, and their number in the high
+   * byte. The entry is 0 for a longer code, for one that holds a byte of `watched`, and for the start of a pair.
+   */
+  encodingCodes(watched: string): Uint32Array {
+    const [codes, entries] = [(this.#codes ??= this.#invert()), new Uint32Array(0x10000)];
+    const isWatched = new Uint8Array(0x100);
+    for (const byte of Buffer.from(watched)) isWatched[byte] = 1;
+    for (let codePoint = 0x80; codePoint <= 0xffff; codePoint++) {
+      const code = codes[codePoint];
+      if (code === 0 || code > 0xffff || isWatched[code & 0xff] === 1) continue;
+      entries[codePoint] = code > 0xff ? (code >> 8) | ((code & 0xff) << 8) | (2 << 24) : code | (1 << 24);
+    }
+    for (const [first] of this.pairs.values()) entries[first] = 0;
+    return entries;
+  }
+
+  /** For each code of one or two bytes, its character as UTF-8 in the same form. It is 0 beyond U+FFFF. */
+  decodingCodes(): Uint32Array {
+    const entries = new Uint32Array(0x10000);
+    for (let code = 0x80; code <= 0xffff; code++) {
+      const point = this.short[code];
+      if (point < 0 || point > 0xffff) continue;
+      const last = 0x80 | (point & 0x3f);
+      const middle = 0x80 | ((point >> 6) & 0x3f);
+      if (point >= 0x800) entries[code] = 0xe0 | (point >> 12) | (middle << 8) | (last << 16) | (3 << 24);
+      else entries[code] = point < 0x80 ? point | (1 << 24) : 0xc0 | (point >> 6) | (last << 8) | (2 << 24);
+    }
+    return entries;
   }
 
   #invert(): Uint32Array {

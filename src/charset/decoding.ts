@@ -51,8 +51,14 @@ export class StrictDecoder implements CharsetDecoder {
   }
 
   write(bytes: Uint8Array): string {
-    if (this.#heldBack.length > 0) return this.#decode(Buffer.concat([this.#heldBack, bytes]), false);
-    return this.#decode(asBuffer(bytes), false);
+    return this.#decode(this.afterHeldBack(bytes), false);
+  }
+
+  /** Puts the start of a split character before the bytes, and forgets it. */
+  afterHeldBack(bytes: Uint8Array): Buffer {
+    const input = this.#heldBack.length > 0 ? Buffer.concat([this.#heldBack, bytes]) : asBuffer(bytes);
+    this.#heldBack = NO_BYTES;
+    return input;
   }
 
   end(): string {

@@ -1,4 +1,5 @@
 import { isAscii } from 'node:buffer';
+import { LEAST_TRANSCODED, transcode } from '../kernels/transcode.js';
 import { BuiltInCharset } from './built-in.js';
 import type { Charset, CharsetDecoder, Encoder } from './charset.js';
 import { bytesOfCode, CodeTable, UNDEFINED } from './code-table.js';
@@ -26,6 +27,7 @@ export class TableCharset extends BuiltInCharset {
   readonly #fill: (table: CodeTable) => void;
   #table: CodeTable | undefined;
   #shapes: CodeShapes | undefined;
+  #decodingCodes: Uint32Array | undefined;
 
   constructor(name: string, fill: (table: CodeTable) => void, relatives?: () => Map<string, Charset>) {
     super(name, relatives);
@@ -38,7 +40,7 @@ export class TableCharset extends BuiltInCharset {
   }
 
   override createEncoder(): Encoder {
-    return new TableEncoder(this, (codePoint) => this.encodeCodePoint(codePoint), this.#loaded().pairsToEncode());
+    return new TableEncoder(this, (codePoint) => this.encodeCodePoint(codePoint), this.#loaded());
   }
 
   createDecoder(): CharsetDecoder {
@@ -47,6 +49,14 @@ export class TableCharset extends BuiltInCharset {
       (bytes) => this.#scan(bytes),
       (bytes) => this.#remedyFor(bytes),
     );
+  }
+
+  /** Decodes the common codes at the start of a large chunk straight to UTF-8. `end` is where it has stopped. */
+  decodeCommon(bytes: Buffer): { utf8: Buffer[]; end: number } {
+    const [table, utf8] = [this.#loaded(), [] as Buffer[]];
+    if (bytes.length < LEAST_TRANSCODED || !(this.#shapes ??= shapesOf(table)).keepsAscii) return { utf8, end: 0 };
+    const codes = (this.#decodingCodes ??= table.decodingCodes());
+    return { utf8, end: transcode('DECODING', codes, bytes, (piece) => void utf8.push(Buffer.from(piece))) };
   }
 
   /** Gives the length of a code that the fast loop could not decode. `usualLength` is what its lead byte suggests. */

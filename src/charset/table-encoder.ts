@@ -1,6 +1,8 @@
 import { viewOf, type ByteBuffer } from '../bytes/byte-buffer.js';
 import { slabOf, type Slab } from '../bytes/pool.js';
+import { LEAST_TRANSCODED, transcode } from '../kernels/transcode.js';
 import type { Charset, Encoder, Substitute } from './charset.js';
+import type { CodeTable, Pairs } from './code-table.js';
 import { byteInside, isSurrogate, refuseReplacement, utf8CodePointAt, utf8Length } from './code-points.js';
 
 /** Room for the worst case is reserved for this much input at a time, so a huge record takes about its own size. */
@@ -16,9 +18,6 @@ const LACKING = -1;
 
 type LookUp = Charset['encodeCodePoint'];
 
-/** Pairs of code points that have one code between them: first, then second, to bytes. */
-export type Pairs = ReadonlyMap<number, ReadonlyMap<number, Uint8Array>>;
-
 /**
  * Encodes any charset that maps code points one by one. The tables start empty: at a code point that they lack, the
  * inner loop stops, and the outer one asks the charset and enters the answer.
@@ -33,6 +32,7 @@ export class TableEncoder implements Encoder {
   /** The codes of more than four bytes, those that are watched, and those of code points that may start a pair. */
   readonly #oddCodes: Map<number, Uint8Array> = new Map();
   readonly #lookUp: LookUp;
+  readonly #table: CodeTable | undefined;
   readonly #pairs: Pairs | undefined;
   readonly #refuse: Substitute;
   readonly #watched: string;
@@ -40,12 +40,14 @@ export class TableEncoder implements Encoder {
   /** The most that any entry below U+10000 gives so far for a UTF-16 unit, and for a byte of UTF-8. */
   #bytesPerUnit: number = 1;
   #bytesPerByte: number = 1;
+  #kernelCodes: Uint32Array | undefined;
 
-  constructor(charset: Charset, lookUp: LookUp, pairs?: Pairs, watched: string = '') {
+  constructor(charset: Charset, lookUp: LookUp, table?: CodeTable, watched: string = '') {
     this.#watched = watched;
     this.charset = charset;
     this.#lookUp = lookUp;
-    this.#pairs = pairs;
+    this.#table = table;
+    this.#pairs = table?.pairsToEncode();
     this.#refuse = refuseReplacement(charset);
     let keepsAscii = true;
     for (let codePoint = 0; codePoint < 0x80; codePoint++) {
@@ -57,8 +59,12 @@ export class TableEncoder implements Encoder {
 
   watching(bytes: string): Encoder {
     if (!this.#watchers.has(bytes))
-      this.#watchers.set(bytes, new TableEncoder(this.charset, this.#lookUp, this.#pairs, bytes));
+      this.#watchers.set(bytes, new TableEncoder(this.charset, this.#lookUp, this.#table, bytes));
     return this.#watchers.get(bytes)!;
+  }
+
+  codes(): Uint32Array | undefined {
+    return this.keepsAscii ? (this.#kernelCodes ??= this.#table?.encodingCodes(this.#watched)) : undefined;
   }
 
   encodeText(text: string, target: ByteBuffer, substitute: Substitute): void {
@@ -82,6 +88,8 @@ export class TableEncoder implements Encoder {
 
   encodeUtf8(source: Uint8Array, start: number, end: number, target: ByteBuffer, substitute: Substitute): void {
     if (end - start > SLICE) target.reserve(end - start + SLICE * this.#bytesPerByte);
+    const codes = end - start < LEAST_TRANSCODED ? undefined : this.codes();
+    if (codes) start += transcode('ENCODING', codes, source.subarray(start, end), (bytes) => target.append(bytes));
     for (let from = start; from < end;) {
       const stop = Math.min(end, from + SLICE);
       // A character that starts in the slice may end two bytes after it.

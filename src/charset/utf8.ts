@@ -34,6 +34,7 @@ export class Utf8 extends BuiltInCharset {
 class Utf8Encoder implements Encoder {
   readonly charset: Charset;
   readonly keepsAscii: boolean = true;
+  readonly isUtf8: boolean = true;
   readonly #table: Encoder;
   #expectsMixture: boolean = false;
 

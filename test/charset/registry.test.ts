@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { buildSync } from 'esbuild';
+import { build, type Plugin } from 'esbuild';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { aliasesOf, findCharset } from '../../src/charset/catalog.js';
@@ -52,7 +52,12 @@ describe('names', () => {
   });
 });
 
-test('UTF-8 loads no dependency, and GBK only its table', () => {
+const withoutKernels: Plugin = {
+  name: 'without-kernels',
+  setup: ({ onLoad }) => onLoad({ filter: /kernels.assembly/ }, () => ({ contents: '', loader: 'text' })),
+};
+
+test('UTF-8 loads no dependency, and GBK only its table', async () => {
   const contents = `
     import { createRequire } from 'node:module';
     import { encoderFor, resolveCharset } from './src/charset/registry.ts';
@@ -60,7 +65,7 @@ test('UTF-8 loads no dependency, and GBK only its table', () => {
       encoderFor(resolveCharset(name));
       console.log(Object.keys(createRequire(import.meta.url).cache).map((path) => path.split(/[\\\\/]/).pop()));
     }`;
-  const [{ text }] = buildSync({
+  const { outputFiles } = await build({
     stdin: { contents, resolveDir: PROJECT_ROOT },
     packages: 'external',
     banner: { js: 'const require = createRequire(import.meta.url);' },
@@ -68,7 +73,9 @@ test('UTF-8 loads no dependency, and GBK only its table', () => {
     write: false,
     platform: 'node',
     format: 'esm',
-  }).outputFiles;
+    plugins: [withoutKernels],
+  });
+  const [{ text }] = outputFiles;
   const env = { ...process.env, FORCE_COLOR: '0' };
   expect(runOrFail(process.execPath, ['--input-type=module'], { input: text, env }).stdout).toBe(
     "[]\n[ 'cp936.json' ]\n",

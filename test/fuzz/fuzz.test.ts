@@ -16,6 +16,11 @@ it.each(['lines', 'patterns', 'csv', 'json', 'sequence', 'codecs', 'templates', 
   },
 );
 
+it('finds nothing that zlib inflates differently, at any level', () => {
+  const { status, stdout, stderr } = fuzz('--seed 13 --cases 2000 deflate');
+  expect([status, stdout + stderr]).toEqual([0, expect.stringContaining('2000 accepted')]);
+});
+
 it.each([
   ['throws', 'TypeError', 60],
   ['spins', 'it hangs', 5],

@@ -5,6 +5,7 @@ import { Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import * as partfile from '../../dist/index.js';
 import { codecNames } from '../../dist/kit/index.js';
+import { deflateTarget } from './deflate.mjs';
 import { inChunks, mutated } from './mutate.mjs';
 
 const { convert, MemoryFileSystem, PartfileError, readRecords, save } = partfile;
@@ -255,6 +256,7 @@ const TABLE = 'id,name,note\n1,北京,"a ""b""\nc"\n2,,x\n3,"y",\n';
 const OBJECTS = [{ a: { b: 'x\n' }, n: [1.5e3, null, true] }, { a: null }, { a: { b: 2 }, 北: '😀' }];
 
 export const TARGETS = {
+  deflate: deflateTarget,
   lines: textTarget(
     ['in'],
     ['id\tname\n1\ta\\\tb\n2\t\\N\n3\tc\\\nd\\\\\n', 'a||b\r\n1||2\r\n', '1\x01\\N\n2\x01x\n'],

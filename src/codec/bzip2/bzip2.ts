@@ -77,12 +77,12 @@ class Bzip2Encoder implements BlockEncoder {
   }
 
   async #compress(block: Uint8Array): Promise<Uint8Array[]> {
-    const { encodeBlock, workers } = encoding.loaded ?? (await encoding.load());
+    const { encodeBlock, encodeAside } = encoding.loaded ?? (await encoding.load());
     if (block.length < SMALLEST_OFF_THREAD) return [encodeBlock(block)];
     const results: Promise<Uint8Array>[] = [];
     for (let rest = block; rest.length > 0;) {
       const length = fittingLength(rest, this.level);
-      results.push(workers.run(rest.subarray(0, length), this.level));
+      results.push(encodeAside(rest.subarray(0, length)));
       rest = rest.subarray(length);
     }
     return Promise.all(results);

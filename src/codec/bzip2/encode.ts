@@ -1,7 +1,12 @@
-import { coreCount, WorkerPool } from '../worker-pool.js';
-import program from './worker.js?program';
+import { runAndKeep } from '../../base/threads/thread-pool.js';
+import { perform } from './task.js';
+import program from './task.js?program';
 
 export { encodeBlock } from './encode-block.js';
 
-/** These threads run `encodeBlock`. */
-export const workers: WorkerPool = new WorkerPool(program, coreCount());
+const TASK = { perform, program };
+
+/** Runs `encodeBlock` on another thread. */
+export async function encodeAside(bytes: Uint8Array): Promise<Uint8Array> {
+  return (await runAndKeep(TASK, bytes, undefined, false)).bytes;
+}

@@ -2,17 +2,8 @@ import type { BlockEncoder, Codec } from '../codec.js';
 import { beyondLimit } from '../corrupt.js';
 import { zlib } from '../dependencies.js';
 import { MOST_AT_ONCE } from '../parser.js';
-import type { Compressed } from '../pieces.js';
 import { decodeThrough } from '../stream-decoder.js';
-import { adler32 } from './adler32.js';
-import {
-  DEFLATE_BLOCK_SIZE,
-  DEFLATE_LEVELS,
-  deflateBlock,
-  FINAL_BLOCK,
-  LARGEST_AT_ONCE,
-  OUTPUT_CHUNK,
-} from './encode.js';
+import { DEFLATE_BLOCK_SIZE, DEFLATE_LEVELS, Deflater, FINAL_BLOCK, LARGEST_AT_ONCE, OUTPUT_CHUNK } from './encode.js';
 import { deflateOptions } from './flushed.js';
 import { inflateAtOnce } from './inflate-sync.js';
 
@@ -21,25 +12,15 @@ const HEADER_FLAGS = [0x01, 0x01, 0x5e, 0x5e, 0x5e, 0x5e, 0x9c, 0xda, 0xda, 0xda
 const SAMPLE_SIZE = 16 * 1024;
 const SHORTEST_PARTIAL_SAMPLE = 256;
 
-class DeflateEncoder implements BlockEncoder {
-  #adler: number = 1;
-
-  constructor(readonly level: number = DEFLATE_LEVELS.default) {}
-
+class DeflateEncoder extends Deflater implements BlockEncoder {
   header(): Uint8Array {
     return Uint8Array.of(0x78, HEADER_FLAGS[this.level]);
-  }
-
-  encode(block: Uint8Array): Compressed {
-    const result = deflateBlock(block, this.level);
-    this.#adler = adler32(block, this.#adler);
-    return result;
   }
 
   trailer(): Uint8Array {
     const trailer = Buffer.alloc(FINAL_BLOCK.length + 4);
     trailer.set(FINAL_BLOCK);
-    trailer.writeUInt32BE(this.#adler, FINAL_BLOCK.length);
+    trailer.writeUInt32BE(this.sum, FINAL_BLOCK.length);
     return trailer;
   }
 }
@@ -80,10 +61,11 @@ export const deflate: Codec = {
   levels: DEFLATE_LEVELS,
   appendable: true,
   rawBlocks: {
-    compress: async (bytes, level) => Buffer.concat([await deflateBlock(bytes, level), Buffer.from(FINAL_BLOCK)]),
+    compress: async (bytes, level) =>
+      Buffer.concat([await new Deflater(level).encode(bytes), Buffer.from(FINAL_BLOCK)]),
     decompress: inflateRaw,
   },
-  createEncoder: (level) => new DeflateEncoder(level),
+  createEncoder: (level) => new DeflateEncoder(level, 'adler32'),
   decode: (chunks) => decodeThrough(deflate, () => zlib().createInflate({ chunkSize: OUTPUT_CHUNK }), chunks),
   matches: isZlibStream,
   compressSync: (bytes, level) =>

@@ -1,8 +1,9 @@
-import { zlib } from '../dependencies.js';
+import type { Outcome } from '../../base/threads/messages.js';
+import { Lazy } from '../dependencies.js';
 import { encodeInPieces, type Compressed } from '../pieces.js';
-import { coreCount, WorkerPool } from '../worker-pool.js';
-import { deflateFlushed, deflateOptions } from './flushed.js';
-import program from './worker.js?program';
+import { CHECKSUMS } from './checksums.js';
+import { deflateFlushed } from './flushed.js';
+import type { DeflateSetup } from './task.js';
 
 /** Blocks share no history. At this size that costs under 1% against pigz, on logs and on prose. */
 export const DEFLATE_BLOCK_SIZE: number = 512 * 1024;
@@ -15,74 +16,56 @@ export const LARGEST_AT_ONCE: number = 16 * 1024;
 /** Inflating streams put out chunks of this size. */
 export const OUTPUT_CHUNK: number = 256 * 1024;
 
-const SMALLEST_OFF_THREAD = 4 * 1024;
+/** For fewer bytes, zlib on this thread is done before the kernel has cleared its tables. */
+const SMALLEST_FOR_KERNEL = 4 * 1024;
 const LARGEST_PIECE = 2 * DEFLATE_BLOCK_SIZE;
-const Z_SYNC_FLUSH = 2;
 
-/** One write that flushes takes one trip to libuv's pool; `zlib.deflateRaw` takes a second to end the stream. */
-function deflateInLibuv(block: Uint8Array, level: number): Promise<Uint8Array> {
-  return new Promise((resolve, reject) => {
-    const engine = zlib().createDeflateRaw({ ...deflateOptions(block.length, level), flush: Z_SYNC_FLUSH });
-    const parts: Buffer[] = [];
-    engine.on('data', (part: Buffer) => parts.push(part)).on('error', reject);
-    engine.write(block, (error) => {
-      while (engine.read() !== null); // Reading emits what is still buffered as 'data'.
-      engine.destroy();
-      if (error) reject(error);
-      else resolve(parts.length === 1 ? parts[0] : Buffer.concat(parts));
-    });
-  });
-}
+const threaded = new Lazy(() => import('./threaded.js'));
 
 /**
- * Spreads blocks over libuv's threads and, where there are more cores than those, over worker threads. No block waits
- * in libuv's queue, where it would hold up reads and writes.
+ * Gives raw deflate that ends on a byte boundary and is not marked as the last, so that any other can follow it. The
+ * checksum of each block is worked out beside its compression.
  */
-export class DeflateScheduler {
-  readonly workers: WorkerPool;
-  readonly #libuvThreads: number;
-  readonly #waiting: (() => void)[] = [];
-  #libuvLoad: number = 0;
-  #workersFailed: boolean = false;
+export class Deflater {
+  readonly level: number;
+  readonly checksum: DeflateSetup['checksum'];
+  /** The checksum of all the blocks so far, once their results are in. */
+  sum: number;
+  /** The last piece that is under way. Each is summed after the one before it. */
+  #last: Promise<unknown> | undefined;
 
-  constructor(cores: number, libuvThreads: number) {
-    this.workers = new WorkerPool(program, Math.max(0, cores - libuvThreads));
-    this.#libuvThreads = libuvThreads;
+  constructor(level: number = DEFLATE_LEVELS.default, checksum?: DeflateSetup['checksum']) {
+    this.level = level;
+    this.checksum = checksum;
+    this.sum = checksum ? CHECKSUMS[checksum].ofNothing : 0;
   }
 
-  async deflate(block: Uint8Array, level: number): Promise<Uint8Array> {
-    if (this.#prefersWorkers()) {
-      try {
-        return await this.workers.run(block, level);
-      } catch {
-        this.#workersFailed = true; // Threads may be forbidden, and libuv gives the same bytes.
-      }
+  encode(block: Uint8Array): Compressed {
+    if (block.length >= SMALLEST_FOR_KERNEL || this.#last) {
+      return encodeInPieces(block, LARGEST_PIECE, (piece) => this.#encodePiece(piece));
     }
-    if (++this.#libuvLoad > this.#libuvThreads) await new Promise<void>((resolve) => this.#waiting.push(resolve));
-    try {
-      return await deflateInLibuv(block, level);
-    } finally {
-      this.#libuvLoad--;
-      this.#waiting.shift()?.();
-    }
+    return this.#summed(this.#deflateSmall(block), block.length);
   }
 
-  #prefersWorkers(): boolean {
-    if (this.#workersFailed || this.#libuvLoad < this.#libuvThreads) return false;
-    return this.workers.load * this.#libuvThreads < this.#libuvLoad * this.workers.size;
+  #encodePiece(piece: Uint8Array): Promise<Uint8Array> {
+    const result = Promise.all([this.#deflate(piece), this.#last]).then(([done]) => this.#summed(done, piece.length));
+    const forget = (): void => void (this.#last === last && (this.#last = undefined));
+    const last = (this.#last = result.then(forget, forget));
+    return result;
   }
-}
 
-/** One of libuv's threads is left for reading and writing files. */
-function spareLibuvThreads(): number {
-  return Math.max(1, (parseInt(process.env.UV_THREADPOOL_SIZE ?? '4') || 1) - 1);
-}
+  async #deflate(piece: Uint8Array): Promise<Outcome<number>> {
+    const { level, checksum } = this;
+    if (piece.length < SMALLEST_FOR_KERNEL) return this.#deflateSmall(piece);
+    return (threaded.loaded ?? (await threaded.load())).deflatePiece(piece, { level, checksum });
+  }
 
-let scheduler: DeflateScheduler | undefined;
+  #deflateSmall(piece: Uint8Array): Outcome<number> {
+    return { bytes: deflateFlushed(piece, this.level), note: this.checksum ? CHECKSUMS[this.checksum].of(piece) : 0 };
+  }
 
-/** Gives raw deflate that ends on a byte boundary and is not marked as the last, so that any other can follow it. */
-export function deflateBlock(block: Uint8Array, level: number = DEFLATE_LEVELS.default): Compressed {
-  if (block.length < SMALLEST_OFF_THREAD) return deflateFlushed(zlib(), block, level);
-  scheduler ??= new DeflateScheduler(coreCount(), spareLibuvThreads());
-  return encodeInPieces(block, LARGEST_PIECE, (piece) => scheduler!.deflate(piece, level));
+  #summed({ bytes, note }: Outcome<number>, length: number): Uint8Array {
+    if (this.checksum) this.sum = CHECKSUMS[this.checksum].join(this.sum, note, length);
+    return bytes;
+  }
 }

@@ -1,4 +1,5 @@
 import type * as Zlib from 'node:zlib';
+import { zlib } from '../dependencies.js';
 
 /** These options leave room for all the output, so that zlib is called once and nothing has to be joined. */
 export function deflateOptions(size: number, level: number | undefined): Zlib.ZlibOptions {
@@ -6,7 +7,7 @@ export function deflateOptions(size: number, level: number | undefined): Zlib.Zl
 }
 
 /** Deflates a block on this thread, and ends it with a flush, so that another block can follow. */
-export function deflateFlushed(engine: typeof Zlib, block: Uint8Array, level: number): Uint8Array {
-  const finishFlush = engine.constants.Z_SYNC_FLUSH;
-  return engine.deflateRawSync(block, { ...deflateOptions(block.length, level), finishFlush });
+export function deflateFlushed(block: Uint8Array, level: number): Uint8Array {
+  const finishFlush = zlib().constants.Z_SYNC_FLUSH;
+  return zlib().deflateRawSync(block, { ...deflateOptions(block.length, level), finishFlush });
 }

@@ -3,14 +3,7 @@ import { zlib } from '../dependencies.js';
 import { startsWith } from '../parser.js';
 import type { Compressed } from '../pieces.js';
 import { decodeThrough } from '../stream-decoder.js';
-import {
-  DEFLATE_BLOCK_SIZE,
-  DEFLATE_LEVELS,
-  deflateBlock,
-  FINAL_BLOCK,
-  LARGEST_AT_ONCE,
-  OUTPUT_CHUNK,
-} from './encode.js';
+import { DEFLATE_BLOCK_SIZE, DEFLATE_LEVELS, Deflater, FINAL_BLOCK, LARGEST_AT_ONCE, OUTPUT_CHUNK } from './encode.js';
 import { deflateOptions } from './flushed.js';
 import { inflateAtOnce } from './inflate-sync.js';
 
@@ -19,28 +12,23 @@ const OS_FIELD = 9;
 const UNKNOWN_OS = 255;
 
 /** Writes one member, as several readers stop after the first and report success. */
-class GzipEncoder implements BlockEncoder {
-  #crc: number = 0;
+class GzipEncoder extends Deflater implements BlockEncoder {
   #size: number = 0;
-
-  constructor(readonly level: number | undefined) {}
 
   header(): Uint8Array {
     // The header has no flags, name or time, so that the same records give the same file.
     return Buffer.from([...MAGIC, 0, 0, 0, 0, 0, 0, UNKNOWN_OS]);
   }
 
-  encode(block: Uint8Array): Compressed {
-    const result = deflateBlock(block, this.level);
-    this.#crc = zlib().crc32(block, this.#crc);
+  override encode(block: Uint8Array): Compressed {
     this.#size = (this.#size + block.length) % 2 ** 32;
-    return result;
+    return super.encode(block);
   }
 
   trailer(): Uint8Array {
     const trailer = Buffer.alloc(FINAL_BLOCK.length + 8);
     trailer.set(FINAL_BLOCK);
-    trailer.writeUInt32LE(this.#size, trailer.writeUInt32LE(this.#crc, FINAL_BLOCK.length));
+    trailer.writeUInt32LE(this.#size, trailer.writeUInt32LE(this.sum, FINAL_BLOCK.length));
     return trailer;
   }
 }
@@ -52,7 +40,7 @@ export const gzip: Codec = {
   blockSize: DEFLATE_BLOCK_SIZE,
   levels: DEFLATE_LEVELS,
   appendable: true,
-  createEncoder: (level) => new GzipEncoder(level),
+  createEncoder: (level) => new GzipEncoder(level, 'crc32'),
   decode: (chunks) => decodeThrough(gzip, () => zlib().createGunzip({ chunkSize: OUTPUT_CHUNK }), chunks),
   matches: (head) => startsWith(head, MAGIC),
   compressSync(bytes, level) {

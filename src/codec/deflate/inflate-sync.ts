@@ -3,7 +3,7 @@ import { loadAddOn } from '../../base/load.js';
 import { asBuffer } from '../../bytes/as-buffer.js';
 import { zlib } from '../dependencies.js';
 import { MOST_AT_ONCE } from '../parser.js';
-import { adler32 } from './adler32.js';
+import { adler32 } from './checksums.js';
 
 type Format = 'gzip' | 'deflate';
 export type SyncInflater = (format: Format, bytes: Uint8Array, limit: number) => Uint8Array | undefined;

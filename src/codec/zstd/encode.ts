@@ -2,10 +2,12 @@ import type * as Zlib from 'node:zlib';
 import type * as Libzstd from '@bokuweb/zstd-wasm';
 import { loadAddOn, locateAddOn } from '../../base/load.js';
 import { isSliceOver, nextSlice } from '../../base/pace.js';
+import type { Outcome } from '../../base/threads/messages.js';
+import { runAndKeep } from '../../base/threads/thread-pool.js';
 import { loadDependency, xxhash, zlib } from '../dependencies.js';
 import { splitEvenly } from '../pieces.js';
-import { coreCount, WorkerPool } from '../worker-pool.js';
-import program from './worker.js?program';
+import type { ZstdSetup } from './task.js';
+import program from './task.js?program';
 
 /** Turns bytes into whole frames that state their size and end in a checksum. */
 export interface FrameMaker {
@@ -59,11 +61,16 @@ function addChecksum(frame: Uint8Array, content: Uint8Array): Uint8Array {
 
 /** This package reads a file of WebAssembly that lies beside it, so it works only where it is installed. */
 async function installedFrameMaker(libzstd: typeof Libzstd): Promise<FrameMaker> {
-  const workers = new WorkerPool(program, coreCount(), locateAddOn(WASM_PACKAGE));
+  const path = locateAddOn(WASM_PACKAGE);
+  const perform = (bytes: Uint8Array, { level }: ZstdSetup): Outcome<undefined> => ({
+    bytes: libzstd.compress(bytes, level),
+    note: undefined,
+  });
+  const task = { perform, program };
   await Promise.all([libzstd.init(), xxhash.load()]);
   return {
     small: (bytes, level) => addChecksum(libzstd.compress(bytes, level), bytes),
-    large: async (bytes, level) => addChecksum(await workers.run(bytes, level), bytes),
+    large: async (bytes, level) => addChecksum((await runAndKeep(task, bytes, { path, level }, false)).bytes, bytes),
   };
 }
 

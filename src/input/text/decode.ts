@@ -2,6 +2,7 @@ import type { Charset } from '../../charset/charset.js';
 import { StrictDecoder, UndecodableBytes } from '../../charset/decoding.js';
 import { isPlainlyUtf8, markOf, UTF8_MARK } from '../../charset/evidence.js';
 import { isUnicode, resolveCharset } from '../../charset/registry.js';
+import { TableCharset } from '../../charset/table-charset.js';
 import { PartfileError, toPartfileError } from '../../base/errors.js';
 import type { InputFile } from '../input-file.js';
 import { ByteStream } from '../byte-stream.js';
@@ -76,6 +77,10 @@ function recordedCharset({ recorded }: InputFile, given: Charset | undefined): C
 
 async function* transcoded(bytes: ByteStream, charset: Charset, marksInvalid: boolean): AsyncGenerator<Buffer> {
   let last: Buffer = Buffer.alloc(0);
+  const noted = (text: Buffer): Buffer => {
+    last = Buffer.concat([last, text.subarray(-SHOWN_BYTES)]).subarray(-SHOWN_BYTES);
+    return text;
+  };
   try {
     const decoder = charset.createDecoder();
     if (marksInvalid && decoder instanceof StrictDecoder) {
@@ -83,7 +88,14 @@ async function* transcoded(bytes: ByteStream, charset: Charset, marksInvalid: bo
       yield joinMarked(decoder.writePastFaults(last, true));
       return;
     }
-    for await (const chunk of bytes) yield (last = Buffer.from(decoder.write(chunk)));
+    for await (let chunk of bytes) {
+      if (charset instanceof TableCharset && decoder instanceof StrictDecoder) {
+        const { utf8, end } = charset.decodeCommon((chunk = decoder.afterHeldBack(chunk)));
+        for (const piece of utf8) yield noted(piece);
+        chunk = chunk.subarray(end);
+      }
+      yield noted(Buffer.from(decoder.write(chunk)));
+    }
     yield Buffer.from(decoder.end());
   } catch (error) {
     if (!(error instanceof UndecodableBytes)) {
@@ -91,7 +103,7 @@ async function* transcoded(bytes: ByteStream, charset: Charset, marksInvalid: bo
     }
     const before = Buffer.from(error.decodedBefore);
     yield before;
-    const line = lineAround(Buffer.concat([last.subarray(-SHOWN_BYTES), before]), joinMarked([error.bytes]));
+    const line = lineAround(Buffer.concat([last, before]), joinMarked([error.bytes]));
     throw new PartfileError('INVALID_INPUT', `${error.reason}, at the end of ${line}`, {
       remedy: `${error.remedy} The option is \`inputCharset\`. ${TO_DIVERT}`,
     });

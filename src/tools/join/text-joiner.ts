@@ -6,6 +6,7 @@ import type { Text } from '../../input/text/decode.js';
 import { inFile, type InputFile } from '../../input/input-file.js';
 import { givenOf, HEEDED_OPTIONS } from '../../input/reader-options.js';
 import type { RecordReader } from '../../input/record-reader.js';
+import { countLineFeeds } from '../../kernels/transcode.js';
 import { FileOutputFormat } from '../../kit/file-output-format.js';
 import type { FormatOptions } from '../../kit/format-options.js';
 import { ActualRecords } from '../../kit/hooks.js';
@@ -117,7 +118,7 @@ export class TextJoiner {
           if (!hasCode(error, 'UNMAPPABLE_CHARACTER')) throw error;
           await this.#copyByLine(input, chunk, line);
         }
-        for (let at = chunk.indexOf(0x0a); at >= 0; at = chunk.indexOf(0x0a, at + 1)) line++;
+        line += countLineFeeds(chunk);
         tail = (tail + chunk.subarray(-4 * ending.length - 4).toString()).slice(-ending.length - 1);
       }
     } catch (error) {

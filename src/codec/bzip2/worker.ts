@@ -1,4 +1,0 @@
-import { serve } from '../worker-task.js';
-import { encodeBlock } from './encode-block.js';
-
-serve(encodeBlock);

@@ -1,5 +1,0 @@
-import zlib from 'node:zlib';
-import { serve } from '../worker-task.js';
-import { deflateFlushed } from './flushed.js';
-
-serve((bytes, level) => deflateFlushed(zlib, bytes, level));
