@@ -162,6 +162,7 @@ export const LIMITS: FlagGroup = {
     { name: 'max-open-files', value: 'N', type: 'count', help: 'open at once (128)' },
     { name: 'memory', value: 'SIZE', type: 'size', help: 'for buffers; the rest waits on disk (128M)' },
     { name: 'spill-directory', value: 'DIR', help: "where it waits (the system's temporary directory)" },
+    { name: 'threads', value: 'N', type: 'count', help: 'that sort and compress at once (one for each core)' },
   ],
 };
 

@@ -92,7 +92,7 @@ export class BlockStream {
         ? await (block as Promise<Uint8Array>)
         : length === 0
           ? NOTHING
-          : await encoder.encode(slab.bytes.subarray(0, length));
+          : await this.#encode(encoder, slab.bytes.subarray(0, length));
       await earlier;
       if (latch.error || this.#isAborted) return;
       const trailer = isLast && encoder.trailer ? await encoder.trailer() : NOTHING;
@@ -108,6 +108,12 @@ export class BlockStream {
     } finally {
       budget.land(size, slab);
     }
+  }
+
+  #encode(encoder: BlockEncoder, block: Uint8Array): Uint8Array | Promise<Uint8Array> {
+    const { cores, latch } = this.#settings;
+    if (cores === undefined) return encoder.encode(block);
+    return cores.use(async () => (latch.error || this.#isAborted ? NOTHING : encoder.encode(block)));
   }
 
   async #write(pieces: Uint8Array[]): Promise<void> {

@@ -39,6 +39,11 @@ export class FileBuffer extends ByteBuffer implements MemoryHolder {
     settings.budget.holders.add(this);
   }
 
+  /** How many more bytes fill the block. */
+  get room(): number {
+    return this.#blockSize - this.length - this.#spilled;
+  }
+
   /** Makes what was written since the last call part of the file, and returns its size. */
   accept(): number {
     const size = this.length - this.accepted;

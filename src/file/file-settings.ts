@@ -1,6 +1,7 @@
 import type { MemoryBudget } from '../bytes/budget.js';
 import type { Codec } from '../codec/codec.js';
 import type { FileName } from '../record/file-facts.js';
+import type { Semaphore } from '../base/pool.js';
 import type { Warn } from '../base/warnings.js';
 import type { FailureLatch } from './failure-latch.js';
 import type { Table } from './record-output.js';
@@ -14,6 +15,8 @@ export interface FileSettings {
   /** Whether the format applies the codec itself, so that its bytes are stored as they are. */
   readonly isCodecInside: boolean;
   readonly budget: MemoryBudget;
+  /** A block holds a place here while it is compressed, if the number of threads is limited. */
+  readonly cores?: Semaphore;
   /** What formats see as `out.job`. */
   readonly job: object;
   readonly latch: FailureLatch;

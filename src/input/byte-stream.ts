@@ -54,12 +54,12 @@ export class ByteStream implements AsyncIterable<Buffer> {
     if (this.#failure) throw this.#failure.error;
   }
 
-  /** The next chunk, or undefined at the end. */
-  async next(): Promise<Buffer | undefined> {
+  /** The next chunk, of at most `most` bytes, or undefined at the end. */
+  async next(most: number = Infinity): Promise<Buffer | undefined> {
     const head = await this.peek(1);
     this.#isAtStart = false;
-    this.#head = NO_BYTES;
-    if (head.length > 0) return head;
+    this.#head = head.length > most ? head.subarray(most) : NO_BYTES;
+    if (head.length > 0) return head.length > most ? head.subarray(0, most) : head;
     this.check();
     return undefined;
   }

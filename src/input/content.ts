@@ -26,7 +26,9 @@ export async function openContent(
   const stored = new ByteStream(input.read());
   try {
     const codec = resolveCodec(settings.codec ?? (await foundCodec(input, stored, settings, isContainer)));
-    return { codec, bytes: codec.name === 'none' ? stored : new ByteStream(decoded(codec, stored)) };
+    if (codec.name === 'none') return { codec, bytes: stored };
+    // A stream may stall, and could then not be closed while a read is under way.
+    return { codec, bytes: new ByteStream(input.size > 0 ? oneAhead(decoded(codec, stored)) : decoded(codec, stored)) };
   } catch (error) {
     await stored.close();
     throw inFile(error, input);
@@ -41,6 +43,20 @@ async function* decoded(codec: Codec, stored: ByteStream): AsyncGenerator<Uint8A
     throw toPartfileError(error, 'CORRUPT_DATA', `the codec ${codec.name} failed`);
   } finally {
     await stored.close();
+  }
+}
+
+/** Asks for each chunk before the last one is used, so that a codec on another thread works in the meantime. */
+async function* oneAhead(chunks: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array> {
+  try {
+    for (let next = await chunks.next(); !next.done;) {
+      const ahead = chunks.next();
+      ahead.catch(() => {});
+      yield next.value;
+      next = await ahead;
+    }
+  } finally {
+    await chunks.return(undefined);
   }
 }
 

@@ -1,4 +1,5 @@
 import { PartfileError } from '../base/errors.js';
+import type { LineRules } from '../kernels/sort-plan.js';
 import type { Row } from '../record/row.js';
 import type { Leftover } from './asides.js';
 import type { FormatInput } from './format-input.js';
@@ -34,6 +35,19 @@ export class Leftovers {
 
   constructor(input: FormatInput) {
     this.#input = input;
+  }
+
+  /** Whether the next row needs a look only if it may repeat the header. */
+  get isIdle(): boolean {
+    return !this.#followsHeader && this.#markLine === 0;
+  }
+
+  /** What `includes` first tests a row for. The sorting kernel has the same hash. */
+  get header(): LineRules['header'] {
+    const hashes = this.#hashes;
+    return (
+      hashes && { hashes: [...hashes.keys()].filter((hash) => hashes[hash] === 1), last: this.#header!.length - 1 }
+    );
   }
 
   /** Hears of what the parser has dropped. A mark before a repeated header needs no notice of its own. */

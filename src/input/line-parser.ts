@@ -1,5 +1,5 @@
 import { FieldKind } from '../record/row.js';
-import { RowParser } from './row-parser.js';
+import { RowParser, type UsualLines } from './row-parser.js';
 
 /**
  * Lines as Hadoop reads them, ended by LF, CRLF or CR, with fields that know no quoting.
@@ -22,6 +22,11 @@ export class LineParser extends RowParser {
     this.#delimiter = Buffer.from(delimiter);
     this.#ending = recorded.lineEnding ? Buffer.from(recorded.lineEnding) : undefined;
     this.#null = recorded.nullValue ? Buffer.from(recorded.nullValue) : undefined;
+  }
+
+  /** A subclass must declare this for itself. */
+  override get usualLines(): UsualLines | undefined {
+    return this.#null || this.constructor !== LineParser ? undefined : { lineEnding: this.#ending?.toString() };
   }
 
   next(): boolean {

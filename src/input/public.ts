@@ -7,5 +7,5 @@ export type { Dialect } from './open-content.js';
 export type { ReadItem } from './pair-reader.js';
 export type { ReaderOptions } from './reader-options.js';
 export type { RecordReader } from './record-reader.js';
-export { RowParser } from './row-parser.js';
+export { RowParser, type UsualLines } from './row-parser.js';
 export { TextReader, type TextReaderSetup } from './text-reader.js';

@@ -13,6 +13,14 @@ const NO_ASIDES: Asides = new Asides({}, '');
 /** The most bytes that `rest` gives. */
 const LONGEST_REST = 8 << 10;
 
+/** A parser declares by this that it reads a line as the built-in parser of its row's `syntax` does. */
+export interface UsualLines {
+  /** Whether quotes may enclose a field, as in CSV. */
+  readonly quotes?: boolean;
+  /** The only line ending. By default both LF and CRLF are. */
+  readonly lineEnding?: string;
+}
+
 /**
  * Cuts UTF-8 into rows. Feed it chunks, and call `next` until it returns false after each.
  * The window always ends with a line feed that is not part of the input, so that a scan needs no bounds check.
@@ -66,6 +74,29 @@ export abstract class RowParser {
   /** Moves to the next row. It gives false if the input so far holds no further whole row. */
   abstract next(): boolean;
 
+  /**
+   * With this, lines that hold nothing unusual may be cut in batches, on other threads, and never reach the parser. It
+   * must then carry nothing over from one row to the next.
+   */
+  get usualLines(): UsualLines | undefined {
+    return undefined;
+  }
+
+  /** @internal Whether all the input so far has been made into rows. */
+  get isBetweenRows(): boolean {
+    return this.at >= this.end && !this.#endedWithCr;
+  }
+
+  /** @internal The bytes with which a line may start that is no row. */
+  get oddStarts(): number[] {
+    return [...this.#asides.starts.keys()].filter((byte) => this.#asides.starts[byte] !== 0);
+  }
+
+  /** @internal */
+  get maxRecordSize(): number {
+    return this.#maxRecordSize;
+  }
+
   /** Has `advance` pass over comments, or over what other tools leave between rows. */
   passOver(settings: AsideSettings): void {
     this.#asides = new Asides(settings, this.row.delimiter);
@@ -118,7 +149,7 @@ export abstract class RowParser {
     return true;
   }
 
-  /** Says that lines were dropped before the first chunk. */
+  /** Says that lines were left out before the next chunk. */
   startAfter(lines: number): void {
     this.nextLine += lines;
   }

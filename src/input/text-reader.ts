@@ -2,6 +2,8 @@ import { withDetails, type PartfileError } from '../base/errors.js';
 import { mention } from '../base/option-names.js';
 import { plainValueOf } from '../record/plain-values.js';
 import type { Row } from '../record/row.js';
+import type { LineRules } from '../kernels/sort-plan.js';
+import type { Bypass } from './bypass.js';
 import type { ByteStream } from './byte-stream.js';
 import type { FormatInput } from './format-input.js';
 import { inFile } from './input-file.js';
@@ -12,6 +14,10 @@ import { RowShaper } from './row-shaper.js';
 import { cutToWidth, wrongWidth } from './row-width.js';
 import { holdsInvalidBytes, INVALID, spelt } from './text/invalid-bytes.js';
 
+/** The header is sought in slices, so that the records after it can still go by the batch. */
+const HEADER_SLICE = 64 << 10;
+/** Less text is done by the record before the kernel has been loaded. */
+const LEAST_BYPASSED = 32 << 10;
 const COMMENT_SIGN = /^(#|\/\/|--)(?=[ A-Za-z])/;
 
 /** What a format has found out about a text file beyond its parser. */
@@ -64,6 +70,8 @@ export class TextReader implements RecordReader {
   /** Whether the parser may hold rows that came with the header. */
   #holdsRows: boolean = false;
   #records: number = 0;
+  /** Whether the parser is known to have been given all the text. */
+  #hasAll: boolean = false;
 
   private constructor(input: FormatInput, utf8: ByteStream, parser: RowParser, setup: TextReaderSetup) {
     this.row = parser.row;
@@ -141,18 +149,71 @@ export class TextReader implements RecordReader {
     if (!this.#shaper.isIdle) this.needFields(Infinity);
   }
 
-  async fill(): Promise<boolean> {
+  fill(): Promise<boolean> {
+    return this.#fill(Infinity);
+  }
+
+  /** @internal The way past the parser, if its lines are of the usual kind and may be many. */
+  async bypass(): Promise<Bypass | undefined> {
+    const [parser, utf8, rules] = [this.#parser, this.#utf8, this.#lineRules()];
+    if (rules === undefined || this.#isAtEnd || (await utf8.peek(LEAST_BYPASSED)).length < LEAST_BYPASSED)
+      return undefined;
+    const leftovers = this.#leftovers;
+    this.#holdsRows = false;
+    return {
+      rules,
+      get isBetweenRows() {
+        return parser.isBetweenRows && leftovers?.isIdle !== false;
+      },
+      nextChunk: (most) => utf8.next(most).catch(() => undefined),
+      isMarked: (chunk) => this.#mayHoldInvalid && chunk.includes(INVALID),
+      feed: (text) => {
+        try {
+          return parser.feed(text);
+        } catch (error) {
+          throw inFile(error, this.#input, { line: parser.lastLine });
+        }
+      },
+      pass: (lines) => {
+        parser.startAfter(lines);
+        this.#records += lines;
+      },
+    };
+  }
+
+  #lineRules(): LineRules | undefined {
+    const { usualLines, row, fieldLimit, maxRecordSize, oddStarts } = this.#parser;
+    if (usualLines === undefined || this.#isShaped || this.#mend || this.isExcerpted) return undefined;
+    const { quotes = false, lineEnding } = usualLines;
+    if (row.syntax !== 'jsonl' && !/^[^"\r\n\x80-\uffff]$/.test(row.delimiter)) return undefined;
+    const header = this.#leftovers?.header;
+    return {
+      syntax: row.syntax,
+      delimiter: row.delimiter,
+      hasQuotes: quotes,
+      endsWithLf: (lineEnding ?? '\n') === '\n',
+      endsWithCrLf: (lineEnding ?? '\r\n') === '\r\n',
+      longestRecord: maxRecordSize,
+      width: fieldLimit > 0 ? this.#ownNames?.length : undefined,
+      oddStarts,
+      skipsBlank: this.#skipsBlankRows,
+      header: header && (fieldLimit > 0 ? header : { ...header, last: 0 }),
+    };
+  }
+
+  async #fill(most: number): Promise<boolean> {
     if (this.#holdsRows) return !(this.#holdsRows = false);
     if (this.#isAtEnd) return false;
     try {
-      for (let chunk = await this.#utf8.next(); chunk; chunk = await this.#utf8.next()) {
+      for (let chunk; (chunk = await this.#utf8.next(this.#utf8.isWhole ? Infinity : most));) {
+        this.#hasAll = this.#utf8.isWhole;
         if (this.#parser.feed(chunk)) return true;
       }
     } catch (error) {
       throw inFile(error, this.#input, { line: this.#parser.lastLine });
     }
     this.#parser.finish();
-    return (this.#isAtEnd = true);
+    return (this.#hasAll = this.#isAtEnd = true);
   }
 
   next(): boolean {
@@ -202,7 +263,7 @@ export class TextReader implements RecordReader {
     const notice = (line: number, message: string): void => options.onNotice?.(`${path}, line ${line}: ${message}`);
     const more = titleRows > 1 ? `, and ${titleRows - 1} more ${titleRows > 2 ? 'lines' : 'line'} of it` : '';
     let left = titleRows;
-    while (await this.fill()) {
+    while (await this.#fill(HEADER_SLICE)) {
       while (this.#parse()) {
         if (!layout && isBlank(parser.row, true)) continue;
         if (left > 0 && left === titleRows) {
@@ -262,7 +323,7 @@ export class TextReader implements RecordReader {
   /** Drops empty fields past the last column, or says why the row does not fit. */
   #fit(row: Row, width: number): PartfileError | undefined {
     if (cutToWidth(row, width)) return undefined;
-    const rest = this.#utf8.isWhole ? this.#parser.rest : undefined;
+    const rest = this.#hasAll ? this.#parser.rest : undefined;
     const place = { input: this.#input, line: this.#parser.line, records: this.#records, rest };
     return wrongWidth(row, width, this.#setup.unusedColumns ?? 0, place);
   }

@@ -36,6 +36,8 @@ export interface ResourceOptions extends WarningOptions {
   memoryBudget?: number;
   /** Where that is. The system's temporary directory by default. */
   spillDirectory?: string;
+  /** The most blocks that are sorted or compressed at once, each on a thread of its own. One for each core by default. */
+  threads?: number;
   /** The most output files that are open at once. 128 by default. */
   maxOpenFiles?: number;
   /** The most files, as a guard against a key chosen by mistake. 100,000 by default. */
@@ -61,12 +63,14 @@ const LEAST_MEMORY_BUDGET = 64 << 10;
 export const COMMIT_OPTION_NAMES: readonly string[] = ['fileSystem', 'mode', 'force', 'sync'];
 export const RESOURCE_OPTION_NAMES: readonly string[] = [
   ...['memoryBudget', 'spillDirectory', 'maxOpenFiles', 'maxFiles', 'signal', 'onProgress', 'onWarning', 'rejected'],
+  'threads',
 ];
 export const JOB_OPTION_NAMES: readonly string[] = [...COMMIT_OPTION_NAMES, ...RESOURCE_OPTION_NAMES, 'dryRun'];
 
 export function checkResourceOptions(options: ResourceOptions): void {
   checkCount('memoryBudget', options.memoryBudget, LEAST_MEMORY_BUDGET);
   checkCount('maxOpenFiles', options.maxOpenFiles);
+  checkCount('threads', options.threads);
   checkCount('maxFiles', options.maxFiles);
 }
 

@@ -2,6 +2,7 @@ import { MemoryBudget } from '../bytes/budget.js';
 import type { ByteSink } from '../bytes/sink.js';
 import type { SaveMode } from '../commit/committer.js';
 import { abortedBy, PartfileError, toPartfileError } from '../base/errors.js';
+import { coreCount, Semaphore } from '../base/pool.js';
 import { DEFAULT_MAX_FILES, type Progress, type ResourceOptions } from './job-options.js';
 import type { JobSetting } from './job-setting.js';
 import { JobTables } from './job-tables.js';
@@ -11,6 +12,8 @@ const PROGRESS_INTERVAL = 100;
 /** What the tasks of one job share within a process: memory, tables, the limit on files, progress and cancellation. */
 export class JobResources {
   readonly budget: MemoryBudget;
+  /** Each block that is sorted or compressed holds a place here, if the job may not use every core. */
+  readonly cores: Semaphore | undefined;
   records: number = 0;
   bytes: number = 0;
   #files: number = 0;
@@ -27,6 +30,7 @@ export class JobResources {
     this.setting = setting;
     this.tables = new JobTables(setting.survey, mode);
     this.budget = new MemoryBudget(options.memoryBudget, options.spillDirectory);
+    this.cores = options.threads && options.threads < coreCount() ? new Semaphore(options.threads) : undefined;
     this.#options = options;
     this.#cancel = cancel;
     options.signal?.addEventListener('abort', this.#onAbort);

@@ -7,10 +7,12 @@ import { TextOutputFormat } from '../formats/text/public.js';
 import { checkFormat, recordedLayoutOf } from '../kit/declarations.js';
 import type { FileOutputFormat } from '../kit/file-output-format.js';
 import type { TaskContext } from '../kit/format-options.js';
+import type { RunSetting, RunTarget } from '../kit/run-target.js';
 import { atRecord } from '../kit/stream-writer.js';
 import type { TaskServices } from '../kit/task-files.js';
 import { openOutputWriter, type OutputWriter } from '../kit/task-writer.js';
 import type { RecordWriter } from '../writer/record-writer.js';
+import type { Run } from '../writer/runs.js';
 import type { JobResources } from './job-resources.js';
 import type { CountedReceipt } from './report.js';
 
@@ -36,6 +38,8 @@ export interface Task<K, V> extends RecordWriter<K, V> {
   close(): Promise<void>;
   /** Removes what the attempt wrote. */
   abort(): Promise<void>;
+  /** @internal Where runs of records go. */
+  readonly runs?: RunTarget;
 }
 
 /** What an attempt needs from its job. */
@@ -53,7 +57,7 @@ export interface AttemptSetup {
 const OUTPUT_NAME = /^[A-Za-z0-9]+$/;
 
 /** Numbers the records of one output for its errors, and counts them for the job's progress. */
-class CountedOutput<K, V> implements NamedOutput<K, V> {
+class CountedOutput<K, V> implements NamedOutput<K, V>, RunTarget {
   readonly format: object;
   readonly writer: OutputWriter<K, V>;
   readonly #attempt: Attempt<unknown, unknown>;
@@ -77,6 +81,19 @@ class CountedOutput<K, V> implements NamedOutput<K, V> {
     } catch (error) {
       throw atRecord(error, this.#offered, this.#attempt.latch);
     }
+  }
+
+  runSetting(): RunSetting | undefined {
+    return this.writer.runSetting();
+  }
+
+  writeRunTo(path: string, run: Run): void | Promise<void> {
+    this.#attempt.checkOpen();
+    const { from } = run;
+    const waiting = this.writer.writeRunTo(path, run);
+    this.#offered += run.from - from;
+    this.#resources.records += run.from - from;
+    return waiting;
   }
 
   #uncountIfRefused(waiting: Promise<void>, record: number): Promise<void> {
@@ -104,6 +121,10 @@ export class Attempt<K, V> implements Task<K, V> {
     this.#setup = setup;
     this.#context = { ...setup.context };
     this.#main = this.#addOutput('', 'part', format);
+  }
+
+  get runs(): RunTarget {
+    return this.#main;
   }
 
   get inputFile(): string | undefined {
@@ -182,6 +203,7 @@ export class Attempt<K, V> implements Task<K, V> {
     return {
       context: this.#context,
       budget: resources.budget,
+      cores: resources.cores,
       job: resources.setting,
       latch: this.latch,
       warn: resources.setting.warn,

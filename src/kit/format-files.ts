@@ -1,4 +1,6 @@
+import type { Semaphore } from '../base/pool.js';
 import type { ByteSink } from '../bytes/sink.js';
+import type { Encoder } from '../charset/charset.js';
 import { EncodedOutput } from '../file/encoded-output.js';
 import type { FileSettings } from '../file/file-settings.js';
 import { TextEncoding } from '../file/text-encoding.js';
@@ -19,7 +21,8 @@ export class FormatFiles<K, V> {
   readonly #format: FileOutputFormat<K, V>;
   readonly #settings: WriterSettings<K, V>;
 
-  constructor(format: FileOutputFormat<K, V>, { budget, job, latch, warn, tableOf, existing, onGiveUp }: Surroundings) {
+  constructor(format: FileOutputFormat<K, V>, surroundings: Surroundings) {
+    const { budget, cores, job, latch, warn, tableOf, existing, onGiveUp } = surroundings;
     const { charset, unmappable, codec, level, deliver } = format.formatSettings;
     // No charset uses a byte below the digits within another character.
     const characters = [...new Set(format.structuralCharacters)].filter((it) => it >= '0' && it <= '~').join('');
@@ -32,6 +35,7 @@ export class FormatFiles<K, V> {
       createWriter: (out) => format.createRecordWriter(out),
       deliver,
       budget,
+      cores,
       job,
       latch,
       warn,
@@ -44,6 +48,14 @@ export class FormatFiles<K, V> {
   /** How many characters have been replaced. */
   get replaced(): number {
     return this.#settings.encoding.replaced;
+  }
+
+  get encoder(): Encoder {
+    return this.#settings.encoding.encoder;
+  }
+
+  get cores(): Semaphore | undefined {
+    return this.#settings.cores;
   }
 
   /** Opens a file over one sink for each of the format's members. Unless it `keepsEmpty`, it needs a record to stay. */

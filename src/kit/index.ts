@@ -19,8 +19,16 @@ export {
 export { TextEncoding } from '../file/public.js';
 export { displayOf, joinPath, readRange } from '../fs/public.js';
 export { LineParser, RowParser, TextReader } from '../input/public.js';
-export type { AsideSettings, ByteStream, Dialect, Leftover, RecordReader, TextReaderSetup } from '../input/public.js';
+export type {
+  AsideSettings,
+  ByteStream,
+  Dialect,
+  Leftover,
+  RecordReader,
+  TextReaderSetup,
+  UsualLines,
+} from '../input/public.js';
 export { FieldKind, fieldsOf, findField, isNested, JsonRows, jsonText, Row, RowBuilder } from '../record/public.js';
 export { memberOf, serialized, textOf, type Fields, type TextOutput } from '../record/public.js';
-export { checkField, checkLineOptions } from '../writer/public.js';
+export { checkField, checkLineOptions, type RowShape, type RowSpelling } from '../writer/public.js';
 export { checkPathKeepsPartition } from './public.js';

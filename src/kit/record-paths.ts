@@ -1,16 +1,29 @@
-import { withoutCodecExtension } from '../codec/registry.js';
 import { hivePartition } from '../path/escape.js';
 import { RowPathCache } from '../path/row-path-cache.js';
-import { pathValueOf, type PathTemplate } from '../path/template.js';
-import { FieldSelector, findField, type Names } from '../record/field-selector.js';
+import { parseTemplate, pathValueOf, type PathTemplate } from '../path/template.js';
+import { FieldSelector, findField, type FieldRules, type Names } from '../record/field-selector.js';
 import type { Row } from '../record/row.js';
-import { TimeReader } from '../time/time-reader.js';
+import { TimeReader, type TimeOptions } from '../time/time-reader.js';
 import type { FormatSettings, TaskContext } from './format-options.js';
+
+type PathSettings = Pick<FormatSettings, 'template' | 'partitionBy' | 'takesRows'> & {
+  readonly options: FieldRules & TimeOptions;
+};
+
+type PathContext = Pick<TaskContext, 'task' | 'startedAt' | 'inputFile'>;
+
+/** All that the paths of a task's rows depend on, as plain data that can go to another thread. */
+export interface PathRecipe extends Pick<FormatSettings, 'partitionBy'>, PathContext {
+  readonly path: string | undefined;
+  readonly options: PathSettings['options'];
+  readonly leaf: string;
+}
 
 /** The path that the options `partitionBy` and `path` give each record of one task. */
 export class RecordPaths<K, V> {
-  readonly #settings: FormatSettings<K, V>;
-  readonly #task: TaskContext;
+  readonly #settings: PathSettings;
+  readonly #task: PathContext;
+  readonly #nameInPath: (inputFile: string) => string;
   readonly #leaf: string;
   /** The partition fields, then those of the template. */
   readonly #selector: FieldSelector;
@@ -23,15 +36,22 @@ export class RecordPaths<K, V> {
   #render: ReturnType<PathTemplate['bind']> | undefined;
   #renderTime: ReturnType<PathTemplate['bindTimeBytes']>;
 
-  constructor(settings: FormatSettings<K, V>, task: TaskContext, leaf: string) {
+  /** `nameInPath` gives what `{input}` takes of an input's name. */
+  constructor(settings: PathSettings, task: PathContext, leaf: string, nameInPath: (inputFile: string) => string) {
     const { partitionBy, template, options } = settings;
     this.#settings = settings;
     this.#task = task;
     this.#leaf = leaf;
+    this.#nameInPath = nameInPath;
     this.#selector = new FieldSelector([...partitionBy, ...(template?.fields ?? [])], options);
     this.#keyIndex = this.#selector.fields.indexOf('key', partitionBy.length);
     this.#times = new TimeReader({ timezone: options.timezone });
     this.#bindTemplate();
+  }
+
+  static of({ path, options, partitionBy, leaf, ...task }: PathRecipe): RecordPaths<Row | null, Row> {
+    const template = path === undefined ? undefined : parseTemplate(path, options);
+    return new RecordPaths({ template, partitionBy, options, takesRows: true }, task, leaf, String);
   }
 
   pathOf(key: K, value: V): string {
@@ -45,7 +65,7 @@ export class RecordPaths<K, V> {
     const { task, startedAt: now, inputFile } = this.#task;
     this.#boundInput = inputFile;
     if (template === undefined || (this.#render !== undefined && !template.usesInput)) return;
-    const context = { part: this.#leaf, task, now, input: inputFile && withoutCodecExtension(inputFile) };
+    const context = { part: this.#leaf, task, now, input: inputFile && this.#nameInPath(inputFile) };
     this.#render = template.bind(context);
     this.#renderTime = partitionBy.length === 0 ? template.bindTimeBytes(context) : undefined;
     this.#rowPaths.clear();

@@ -9,10 +9,12 @@ import type { ExistingFile } from '../file/file-settings.js';
 import { sinkOver } from '../file/stream-sinks.js';
 import type { FileWriter } from '../writer/file-writer.js';
 import type { MeasuredWriter, RecordWriter } from '../writer/record-writer.js';
+import type { Run } from '../writer/runs.js';
 import { checkFormatFor } from './declarations.js';
 import type { FileOutputFormat } from './file-output-format.js';
 import { FormatFiles } from './format-files.js';
 import { ActualRecords } from './hooks.js';
+import type { RunSetting, RunTarget } from './run-target.js';
 
 /** This is enough for a block on each core of a large machine, and little for a stalled stream to hold. */
 const STREAM_BUDGET = 64 << 20;
@@ -73,7 +75,7 @@ export interface SingleFileSetup {
 }
 
 /** Writes one file over a sink, with a memory budget of its own. */
-export class SingleFileWriter<K, V> implements StreamRecordWriter<K, V>, MeasuredWriter<K, V> {
+export class SingleFileWriter<K, V> implements StreamRecordWriter<K, V>, MeasuredWriter<K, V>, RunTarget {
   readonly file: FileWriter<K, V>;
   readonly #files: FormatFiles<K, V>;
   readonly #writer: MeasuredWriter<K, V>;
@@ -121,6 +123,18 @@ export class SingleFileWriter<K, V> implements StreamRecordWriter<K, V>, Measure
     } catch (error) {
       throw atRecord(error, this.#offered, this.#latch);
     }
+  }
+
+  runSetting(): RunSetting | undefined {
+    if (this.#writer !== this.file) return undefined;
+    return { recipe: undefined, encoder: this.#files.encoder, lastPath: '', cores: undefined };
+  }
+
+  writeRunTo(_path: string, run: Run): void | Promise<void> {
+    const { from } = run;
+    const waiting = this.file.writeRun(run);
+    this.#offered += run.from - from;
+    return waiting;
   }
 
   flush(): Promise<void> {

@@ -1,4 +1,5 @@
 import type { FileName } from '../record/file-facts.js';
+import { withoutCodecExtension } from '../codec/registry.js';
 import { nameOf } from '../fs/paths.js';
 import { seriesOf, withoutJobId, withoutTaskNumber } from '../path/series.js';
 import { checkRoutedPath } from '../path/validate.js';
@@ -6,7 +7,7 @@ import { appendedLeaf, appendedName, type AppendedName } from '../path/appended-
 import { leafName, namingFor, stemOf, storedPaths, type Naming } from './file-names.js';
 import type { FileOutputFormat } from './file-output-format.js';
 import type { PathHooks, TaskContext } from './format-options.js';
-import { RecordPaths } from './record-paths.js';
+import { RecordPaths, type PathRecipe } from './record-paths.js';
 import { mayNameByRecord } from './declarations.js';
 import { hookFailed } from './hooks.js';
 
@@ -74,6 +75,17 @@ export class TaskPaths<K, V> {
     if (isNumbered) this.#series = this.#storedName(pattern.replaceAll('{part}', () => base));
   }
 
+  /** How another thread gets the same paths for the current input. It cannot if a hook has a say. */
+  get recipe(): PathRecipe | undefined {
+    if (this.#isHooked) return undefined;
+    const { options, template, partitionBy } = this.#format.formatSettings;
+    const { path, timezone, dateOrder, fieldNames } = options;
+    const { task, startedAt, inputFile: input } = this.#context;
+    const inputFile = template?.usesInput ? input && withoutCodecExtension(input) : undefined;
+    const leaf = this.#routedLeaf;
+    return { path, options: { timezone, dateOrder, fieldNames }, partitionBy, leaf, task, startedAt, inputFile };
+  }
+
   /** The path that stands for a record's route. */
   pathOf(key: K, value: V): string {
     const name = this.#paths === undefined ? this.#routedLeaf : this.#paths.pathOf(key, value);
@@ -112,7 +124,7 @@ export class TaskPaths<K, V> {
   #recordPathsFor(leaf: string): RecordPaths<K, V> | undefined {
     const settings = this.#format.formatSettings;
     const isUsed = settings.template !== undefined || settings.partitionBy.length > 0;
-    return isUsed ? new RecordPaths(settings, this.#context, leaf) : undefined;
+    return isUsed ? new RecordPaths(settings, this.#context, leaf, withoutCodecExtension) : undefined;
   }
 
   #applyHooks(key: K, value: V, name: string): string {

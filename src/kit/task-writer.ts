@@ -1,13 +1,15 @@
 import type { RecordWriter } from '../writer/record-writer.js';
 import { RoutingWriter } from '../writer/routing-writer.js';
+import type { Run } from '../writer/runs.js';
 import type { FileOutputFormat } from './file-output-format.js';
 import { FormatFiles } from './format-files.js';
 import { ActualRecords } from './hooks.js';
+import type { RunSetting, RunTarget } from './run-target.js';
 import { TaskFiles, type TaskServices } from './task-files.js';
 import { TaskPaths } from './task-paths.js';
 
 /** The writer of one output of a task. */
-export interface OutputWriter<K, V> extends RecordWriter<K, V> {
+export interface OutputWriter<K, V> extends RecordWriter<K, V>, RunTarget {
   /** How many records it has written, once it is closed. */
   readonly records: number;
   /** How many characters have been replaced. */
@@ -24,6 +26,8 @@ export function openOutputWriter<K, V>(format: FileOutputFormat<K, V>, services:
     },
     replaced: 0,
     write: (key, value) => writer.write(key, value),
+    runSetting: () => undefined,
+    writeRunTo(): void {},
     close: () => writer.close(),
     abort: () => writer.abort(),
   };
@@ -70,6 +74,16 @@ class TaskWriter<K, V> implements OutputWriter<K, V> {
       this.#value = value;
     }
     return this.#routing.write(actualKey, actualValue);
+  }
+
+  runSetting(): RunSetting | undefined {
+    const { recipe } = this.#paths;
+    const { encoder, cores } = this.#files;
+    return recipe && { recipe, encoder, cores, lastPath: this.#path };
+  }
+
+  writeRunTo(path: string, run: Run): void | Promise<void> {
+    return this.#routing.writeRunTo(path, run);
   }
 
   async close(): Promise<void> {

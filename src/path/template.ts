@@ -22,6 +22,8 @@ export interface PathTemplate {
   readonly fields: readonly (string | number)[];
   /** For each field, whether it is used other than as a time. */
   readonly fieldsAsText: readonly boolean[];
+  /** For each field, the shortest span of time that paths tell apart, in milliseconds. It is 0 for text. */
+  readonly fieldSteps: readonly number[];
   readonly usesPart: boolean;
   readonly usesTask: boolean;
   readonly usesInput: boolean;
@@ -97,6 +99,7 @@ function noInput(): never {
 class Template implements PathTemplate {
   readonly fields: readonly (string | number)[];
   readonly fieldsAsText: readonly boolean[];
+  readonly fieldSteps: readonly number[];
   readonly usesPart: boolean;
   readonly usesTask: boolean;
   readonly usesInput: boolean;
@@ -108,6 +111,10 @@ class Template implements PathTemplate {
   ) {
     this.fields = [...new Set(pieces.filter(isField).map(({ field }) => field))];
     this.fieldsAsText = this.fields.map((field) => pieces.some((it) => it.kind === 'text' && it.field === field));
+    this.fieldSteps = this.fields.map((field) => {
+      const uses = pieces.filter(isField).filter((piece) => piece.field === field);
+      return Math.min(...uses.map((piece) => (piece.kind === 'time' ? piece.pattern.step : 0)));
+    });
     this.usesPart = pieces.some(({ kind }) => kind === 'part');
     this.usesTask = pieces.some(({ kind }) => kind === 'task');
     this.usesInput = pieces.some(({ kind }) => kind === 'input');

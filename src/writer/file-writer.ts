@@ -8,6 +8,7 @@ import type { FormatOutput } from '../file/record-output.js';
 import { advisedFor } from '../file/unmappable.js';
 import { writerIsClosed } from './layers.js';
 import type { FormatWriter, MeasuredWriter } from './record-writer.js';
+import { firstAbove, type Run, type RunWriter, type Terms } from './runs.js';
 
 /** Hands a record to a format's writer in another way than by its `write`. */
 export type Delivery<K, V> = (writer: FormatWriter<K, V>, key: K, value: V) => void | Promise<void>;
@@ -21,7 +22,7 @@ export interface WriterSettings<K, V> extends FileSettings {
 }
 
 /** The layer around a format's writer for one file. It makes each record all or nothing, and does the waiting. */
-export class FileWriter<K, V> implements MeasuredWriter<K, V> {
+export class FileWriter<K, V> implements MeasuredWriter<K, V>, RunWriter {
   /** How many records have been accepted. */
   records: number = 0;
   /** What the format writes to. */
@@ -35,6 +36,8 @@ export class FileWriter<K, V> implements MeasuredWriter<K, V> {
   #unfinished: Promise<void> | undefined;
   #ending: Promise<void> | undefined;
   #isComplete: boolean = false;
+  /** The terms of the runs that the format is known to take. */
+  #terms: Terms | undefined;
 
   /** Unless the writer `keepsEmpty`, closing it gives up a file that has no record. */
   constructor(out: EncodedOutput, settings: WriterSettings<K, V>, keepsEmpty: boolean) {
@@ -75,6 +78,25 @@ export class FileWriter<K, V> implements MeasuredWriter<K, V> {
     return false;
   }
 
+  /** A run ends with the record that fills a block, so the blocks are those that single records would make. */
+  writeRun(run: Run, maxRecords: number = Infinity, maxBytes: number = Infinity): void | Promise<void> {
+    this.#checkOpen();
+    const { text, offsets, from } = run;
+    const start = offsets[from];
+    try {
+      if (this.#unfinished !== undefined || (run.terms !== this.#terms && !this.#agreesTo(run.terms))) return;
+      let to = firstAbove(offsets, from, Math.min(run.to, from + maxRecords), start + this.out.buffer.room - 1);
+      if (maxBytes < Infinity) to = firstAbove(offsets, from, to + 1, start + maxBytes - this.size) - 1;
+      if (to <= from) return;
+      this.#format.writeRun!(text, start, offsets[to], to - from);
+      this.records += to - from;
+      run.from = to;
+    } catch (error) {
+      throw this.#settings.latch.trip(toFatal(error, 'the format failed to take a run of records'));
+    }
+    return this.#settings.budget.afterRecord(this.#acceptBytes());
+  }
+
   /** Writes the accepted records through to the sink. */
   async flush(): Promise<void> {
     this.#checkOpen();
@@ -98,6 +120,13 @@ export class FileWriter<K, V> implements MeasuredWriter<K, V> {
   #checkOpen(): void {
     this.#settings.latch.check();
     if (this.#ending !== undefined) throw writerIsClosed();
+  }
+
+  #agreesTo(terms: Terms): boolean {
+    const format = this.#format;
+    const spelling = this.records > 0 && format.writeRun ? format.spellingOf?.(terms.key, terms.value) : undefined;
+    if (spelling?.out === this.out && terms.fits(spelling)) this.#terms = terms;
+    return this.#terms === terms;
   }
 
   #encode(key: K, value: V): void | Promise<void> {

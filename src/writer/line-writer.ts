@@ -4,6 +4,7 @@ import { checkChoice, invalidOption } from '../base/options.js';
 import { asBuffer } from '../bytes/as-buffer.js';
 import type { RecordOutput } from '../file/record-output.js';
 import type { FormatWriter } from './record-writer.js';
+import type { RowShape, RowSpelling } from './row-spelling.js';
 import { serialized, textOf, type Serializer } from '../record/text-of.js';
 
 /** How records become lines. */
@@ -148,6 +149,29 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
     this.#out.writeText(this.#lineEnding);
   }
 
+  /** A subclass that replaces `writeRow` must declare this for itself. */
+  spellingOf(key: RowShape | null, value: RowShape): RowSpelling | undefined {
+    const { serializer, escape, separator = '\t', nullValue = escape ? DUMPED_NULL : '' } = this.#options;
+    const isChecked = (this.#guardsLines && this.#unusualEnding) || (this.#escaped && value.hasText);
+    if (serializer || isChecked || this.writeRow !== LineRecordWriter.prototype.writeRow) return undefined;
+    const joiner = this.#joinerFor(value);
+    const joined = (first: number, count: number): (string | number)[] =>
+      Array.from({ length: count }, (_, index) => [index > 0 ? joiner : '', first + index]).flat();
+    const keyLength = key?.length ?? 0;
+    const pieces = [
+      ...joined(0, keyLength),
+      key && value.length > 0 ? separator : '',
+      ...(value.hasText ? [{ whole: true } as const] : joined(keyLength, value.length)),
+      this.#lineEnding,
+    ];
+    const avoided = [separator, joiner, this.#options.fieldDelimiter ?? ''].map((text) => text.slice(0, 1)).join('');
+    return { out: this.#out, pieces, nullValue, avoided: this.#escaped ? `${avoided}\\` : avoided };
+  }
+
+  writeRun(bytes: Uint8Array, start: number, end: number): void {
+    this.#out.writeBytes(bytes, start, end);
+  }
+
   close(): void {}
 
   abort(): void {}
@@ -243,9 +267,13 @@ export class LineRecordWriter<K = unknown, V = unknown> implements FormatWriter<
     else this.#writeText(row.text!, role);
   }
 
+  #joinerFor({ syntax, delimiter }: Pick<Row, 'syntax' | 'delimiter'>): string {
+    return this.#options.separator ?? this.#options.fieldDelimiter ?? (syntax === 'lines' ? delimiter : '\t');
+  }
+
   #joinFields(row: Row, role: string, isCopied: boolean): void {
     const isFromLines = row.syntax === 'lines';
-    const joiner = this.#options.separator ?? this.#options.fieldDelimiter ?? (isFromLines ? row.delimiter : '\t');
+    const joiner = this.#joinerFor(row);
     const { escape, nullValue = escape ? DUMPED_NULL : '' } = this.#options;
     const mayHoldJoiner = joiner !== '' && !escape && !(isFromLines && joiner === row.delimiter && joiner.length === 1);
     for (let i = 0; i < row.length; i++) {

@@ -1,4 +1,5 @@
 import type { Row } from '../record/row.js';
+import type { RowShape, RowSpelling } from './row-spelling.js';
 
 /**
  * Takes records one at a time. Every layer, from a format to a whole task, has this shape.
@@ -35,6 +36,10 @@ export interface FormatWriter<K, V> extends RecordWriter<K, V> {
   flush?(): void | Promise<void>;
   /** Writes a record that is still in the bytes it was read as. It is called if the format's definition has `rows`. */
   writeRow?(key: Row | null, value: Row): void | Promise<void>;
+  /** Declares how `writeRow` spells such rows from now on. It is asked once the file has a record, and may decline. */
+  spellingOf?(key: RowShape | null, value: RowShape): RowSpelling | undefined;
+  /** Takes `count` rows that are spelt as it has declared, and already in the file's charset. It needs `spellingOf`. */
+  writeRun?(bytes: Uint8Array, start: number, end: number, count: number): void;
 }
 
 /** What a writer may tell a {@link RollingWriter} about its file. */

@@ -2,6 +2,7 @@ import { PartfileError } from '../base/errors.js';
 import { checkCount, checkOptionNames } from '../base/options.js';
 import { Departures, openChecked } from './layers.js';
 import type { MeasuredWriter, RecordWriter } from './record-writer.js';
+import type { Run, RunWriter } from './runs.js';
 
 /** When a file is full. A limit that is not given does not apply. */
 export interface RollingLimits {
@@ -56,6 +57,18 @@ export class RollingWriter<K, V> implements RecordWriter<K, V> {
       if (waiting !== false) return this.#count(file, waiting);
     }
     return this.#startNextFile(key, value);
+  }
+
+  /** @internal Only what fits the current file is taken. The next file starts with a single record. */
+  writeRun(run: Run): void | Promise<void> {
+    this.#departures.checkOpen();
+    const { maxRecords = Infinity, maxBytes, maxAge } = this.#limits;
+    const file: (MeasuredWriter<K, V> & Partial<RunWriter>) | undefined = this.#file;
+    if (file?.writeRun === undefined || (maxAge !== undefined && Date.now() >= this.#expiry)) return;
+    const { from } = run;
+    const waiting = file.writeRun(run, maxRecords - file.records!, maxBytes);
+    this.#records += run.from - from;
+    return waiting;
   }
 
   close(): Promise<void> {

@@ -1,6 +1,7 @@
 import { forEachLimited } from '../base/pool.js';
 import { Departures, openChecked } from './layers.js';
 import type { RecordWriter } from './record-writer.js';
+import type { Run, RunWriter } from './runs.js';
 
 const CONCURRENT_CLOSES = 32;
 
@@ -44,6 +45,11 @@ export class RoutingWriter<K, V, Route = string> implements RecordWriter<K, V> {
     if (writer === undefined) return this.#writeFirst(route, key, value);
     if (this.#unproven.size > 0) this.#unproven.delete(writer);
     return writer.write(key, value);
+  }
+
+  /** @internal A route takes no run before its first record. */
+  writeRunTo(route: Route, run: Run): void | Promise<void> {
+    return (this.#writers.get(route) as Partial<RunWriter> | undefined)?.writeRun?.(run);
   }
 
   /** Closes every writer, whatever happens to the others, and then reports the earliest failure. */

@@ -1,5 +1,5 @@
 import { PartfileError } from '../../base/public.js';
-import { RowParser } from '../../input/public.js';
+import { RowParser, type UsualLines } from '../../input/public.js';
 import { FieldKind } from '../../record/public.js';
 import { hasBlankEdge } from './csv-fields.js';
 
@@ -48,6 +48,10 @@ export class CsvParser extends RowParser {
     this.#onDoubt = onDoubt;
     this.#escape = backslashEscapes ? BACKSLASH : QUOTE;
     for (const byte of [LF, CR, this.#delimiter[0]]) this.#stops[byte] = 1;
+  }
+
+  override get usualLines(): UsualLines | undefined {
+    return this.#null.length > 0 || this.#escape !== QUOTE ? undefined : { quotes: this.#quote === QUOTE };
   }
 
   next(): boolean {

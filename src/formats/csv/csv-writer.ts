@@ -1,7 +1,7 @@
 import { mention, PartfileError } from '../../base/public.js';
 import type { RecordOutput } from '../../file/public.js';
 import { FieldKind, fieldsOf, memberOf, Row } from '../../record/public.js';
-import type { FormatWriter } from '../../writer/public.js';
+import type { FormatWriter, RowShape, RowSpelling } from '../../writer/public.js';
 import type { CsvFields } from './csv-fields.js';
 import type { CsvSettings } from './csv-options.js';
 import { isBlankAsNulls, NullRowsWriter } from './null-rows.js';
@@ -82,6 +82,27 @@ export class CsvRecordWriter implements FormatWriter<unknown, unknown> {
       this.#writeRearranged(row, columns);
     }
     this.#settle(columns);
+  }
+
+  spellingOf(_key: RowShape | null, { names, length }: RowShape): RowSpelling | undefined {
+    const { delimiter, lineEnding, nullValue, quoting, escape, excel, serializer } = this.#settings;
+    if (excel || serializer || this.writeRow !== CsvRecordWriter.prototype.writeRow) return undefined;
+    let order: number[];
+    try {
+      order = this.#arrange(names, length, this.#columns);
+    } catch {
+      // Each such row is refused when it is written.
+      return undefined;
+    }
+    if (order.includes(NESTED)) return undefined;
+    const pieces = order.flatMap((index, column) => [column > 0 ? delimiter : '', index < 0 ? nullValue : index]);
+    const [quoted, avoided] = [quoting === 'all' || delimiter, escape === 'backslash' ? '"\\' : ''];
+    return { out: this.#out, pieces: [...pieces, lineEnding], fields: 'csv', nullValue, quoted, avoided };
+  }
+
+  writeRun(bytes: Uint8Array, start: number, end: number, count: number): void {
+    this.#out.writeBytes(bytes, start, end);
+    this.#rows += count;
   }
 
   /** Rows of one shape share their names, so their order is worked out once. */

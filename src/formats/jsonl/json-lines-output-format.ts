@@ -2,7 +2,7 @@ import { PartfileError } from '../../base/public.js';
 import type { RecordOutput } from '../../file/public.js';
 import { FileOutputFormat, type FormatOptions } from '../../kit/public.js';
 import { JsonRows, jsonText, type FileLayout, type Row } from '../../record/public.js';
-import type { FormatWriter } from '../../writer/public.js';
+import type { FormatWriter, RowShape, RowSpelling } from '../../writer/public.js';
 
 /** The options of {@link JsonLinesOutputFormat}. */
 export interface JsonLinesFormatOptions<K = unknown, V = unknown> extends FormatOptions<K, V> {
@@ -74,6 +74,24 @@ class JsonLinesRecordWriter implements FormatWriter<unknown, unknown> {
   writeRow(_key: Row | null, row: Row): void {
     this.#rows.write(row, this.#out);
     this.#out.writeText(this.#lineEnding);
+  }
+
+  spellingOf(_key: RowShape | null, row: RowShape): RowSpelling | undefined {
+    const [out, { names, length }] = [this.#out, row];
+    const hasNamesakes = names !== undefined && new Set(names).size < length;
+    if (hasNamesakes || this.writeRow !== JsonLinesRecordWriter.prototype.writeRow) return undefined;
+    if (row.syntax === 'jsonl' && (row.hasText || row.keepsMembers)) {
+      return { out, pieces: [{ whole: true }, this.#lineEnding] };
+    }
+    const labelOf = (index: number): string =>
+      (index > 0 ? ',' : '') + (names ? `${JSON.stringify(names[index])}:` : '');
+    const values = Array.from({ length }, (_, index) => [labelOf(index), index]).flat();
+    const [opening, closing] = names ? '{}' : '[]';
+    return { out, pieces: [opening, ...values, closing, this.#lineEnding], fields: 'json', nullValue: 'null' };
+  }
+
+  writeRun(bytes: Uint8Array, start: number, end: number): void {
+    this.#out.writeBytes(bytes, start, end);
   }
 
   close(): void {}

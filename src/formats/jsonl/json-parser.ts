@@ -1,5 +1,5 @@
 import { PartfileError } from '../../base/public.js';
-import { RowParser } from '../../input/public.js';
+import { RowParser, type UsualLines } from '../../input/public.js';
 import { FieldKind } from '../../record/public.js';
 import * as json from './json-scanner.js';
 import { WordPattern } from './word-pattern.js';
@@ -31,6 +31,10 @@ export class JsonParser extends RowParser {
     super(maxRecordSize);
     this.row.syntax = 'jsonl';
     this.row.isVerbatim = true;
+  }
+
+  override get usualLines(): UsualLines | undefined {
+    return this.constructor === JsonParser ? {} : undefined;
   }
 
   next(): boolean {

@@ -45,7 +45,7 @@ export async function appendInputs(
     }
     if (!options.format && !options.inputFormat && !source.isEmpty) checkFitsName(source.first, display);
     const result = await appendWith(file, plan.format, picked(options, OPTION_NAMES), (writer) =>
-      pump(conversion, { write: (key, value) => writer.write(key, value) }),
+      pump(conversion, { write: (key, value) => writer.write(key, value), runs: writer }),
     );
     return { ...result, ...source.passedOver };
   } finally {

@@ -112,6 +112,7 @@ function spreadOver(
   const joiner = options.separator ?? (syntax === 'lines' ? delimiter : '\t');
   return {
     ...destinationOf(tasks[0], options),
+    runs: undefined,
     write: (key, value, { row }) =>
       tasks[taskOf(plan.splitter.keyOf(row).fields().join(joiner), null)].write(key, value),
     enter: (inputFile) => tasks.forEach((task) => (task.inputFile = inputFile)),

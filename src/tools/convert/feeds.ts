@@ -18,6 +18,16 @@ export interface Feed {
   readonly isCopying: boolean;
   keyOf(reader: RecordReader): unknown;
   valueOf(reader: RecordReader): unknown;
+  /** If rows reach the writer as they were read, this tells which of their fields it gets. */
+  readonly cut?: RowCut;
+}
+
+/** How rows are cut for the writer. The value is one of the splitter's parts, or else the row itself. */
+export interface RowCut {
+  readonly chosen: ChosenFields;
+  readonly splitter: RowSplitter;
+  readonly hasKey: boolean;
+  readonly value: 'flat' | 'value' | 'row';
 }
 
 interface Setup {
@@ -46,14 +56,17 @@ export function feedRows({ format, source, chosen, splitter, rows, copiesText }:
   };
   // Only its own text tells a JSON value from an array that holds it, so a whole row of JSON keeps that.
   const keepsText = isWhole && (copiesText || source.reader.row.syntax === 'jsonl');
-  if (rows === 'flat' && !isWhole) {
+  const keepsRow = rows === 'flat' ? isWhole : keepsText || keepsLine({ source, rows });
+  const value = keepsRow ? 'row' : rows === 'flat' ? 'flat' : 'value';
+  if (value === 'flat') {
     settings.options.generateActualKey = () => null;
     settings.options.generateActualValue = (_key, row) => splitter.flatOf(row as Row);
-  } else if (rows === 'keyed' && !keepsText && !keepsLine({ source, rows })) {
+  } else if (value === 'value') {
     settings.options.generateActualValue = (_key, row) => splitter.valueOf(row as Row);
   }
   const keyOf = source.choosesKey ? ({ row }: RecordReader) => splitter.keyOf(row) : () => null;
-  return { isCopying: isWhole && copiesText, keyOf, valueOf: ({ row }) => row };
+  const cut = { chosen, splitter, hasKey: source.choosesKey && value !== 'flat', value } as const;
+  return { isCopying: isWhole && copiesText, keyOf, valueOf: ({ row }) => row, cut };
 }
 
 /** Whether the value is a whole line, of which the fields are only excerpts. */
