@@ -38,7 +38,7 @@ export function runOnce(command) {
 }
 
 /**
- * Runs each contender `runs` times, in rounds, and returns its medians and its highest peak of memory by name.
+ * Runs each contender `runs` times, in rounds, and returns its times, its medians and its highest peak of memory by name.
  * After the first round, each output that says how to `read` it must have the digest `expected`, or else the first's.
  */
 export async function compare(contenders, { runs, expected }) {
@@ -60,7 +60,7 @@ export async function compare(contenders, { runs, expected }) {
     contenders.map(({ name }, index) => {
       const all = (figure) => samples[index].map((sample) => sample[figure]);
       const medians = Object.fromEntries(Object.keys(samples[index][0]).map((figure) => [figure, median(all(figure))]));
-      return [name, { name, ...medians, peak: Math.max(...all('peak')), ...outputs[index] }];
+      return [name, { name, ...medians, times: all('seconds'), peak: Math.max(...all('peak')), ...outputs[index] }];
     }),
   );
 }

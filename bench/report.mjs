@@ -2,7 +2,7 @@
 import { cpus, totalmem } from 'node:os';
 import { megabytes } from './targets.mjs';
 
-const CHARTED = ['gzip', 'lz4', 'snappy', 'plain', 'csv', 'jsonl', 'strings-utf8', 'strings-gbk', 'sequence-deflate'];
+const CHARTED = ['gzip', 'gzip-1', 'lz4', 'plain', 'csv', 'jsonl', 'gzip-keys', 'cat', 'strings-gbk'];
 
 const row = (cells) => `| ${cells.map((cell) => String(cell).replaceAll('|', '\\|')).join(' | ')} |`;
 const table = (head, rows) => [head, head.map(() => '---'), ...rows].map(row).join('\n');
@@ -19,24 +19,28 @@ export function timesTable(outcomes) {
       index === 0 ? title : '',
       result.name,
       seconds(result.seconds),
+      result.times.length > 1
+        ? `${Math.min(...result.times).toFixed(2)} to ${Math.max(...result.times).toFixed(2)}`
+        : '',
       (result.seconds / first.seconds).toFixed(2),
       result.size > 1e5 ? `${(result.size / 1e6).toFixed(1)} MB` : '',
       megabytes(result.peak),
     ]),
   );
-  return table(['job', 'contender', 'time', 'ratio', 'output', 'peak memory'], rows);
+  return table(['job', 'contender', 'time', 'spread', 'ratio', 'output', 'peak memory'], rows);
 }
 
 export function targetsTable(outcomes) {
   const rows = outcomes.flatMap(({ title, targets }) =>
-    targets.map(({ text, measured, met }, index) => [
+    targets.map(({ text, measured, spread = '', met }, index) => [
       index === 0 ? title : '',
       text,
       measured,
+      spread,
       met ? 'met' : '**missed**',
     ]),
   );
-  return table(['job', 'target', 'measured', 'result'], rows);
+  return table(['job', 'target', 'measured', 'spread', 'result'], rows);
 }
 
 /** Horizontal bars, on a scale of its own for each job. */

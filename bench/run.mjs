@@ -8,11 +8,12 @@ import { SCRATCH } from './inputs.mjs';
 import { chart, machine, targetsTable, timesTable } from './report.mjs';
 import command from './suites/command.mjs';
 import dataset from './suites/dataset.mjs';
+import deflate from './suites/deflate.mjs';
 import input from './suites/input.mjs';
 import library from './suites/library.mjs';
 import scale from './suites/scale.mjs';
 
-const JOBS = [...command, ...library, ...scale, ...input, ...dataset];
+const JOBS = [...command, ...deflate, ...library, ...scale, ...input, ...dataset];
 const DOCS = join(import.meta.dirname, '../docs');
 
 const { values, positionals } = parseArgs({
@@ -43,22 +44,22 @@ if (values['optional-peers']) process.env.NODE_PATH = optionalPeers();
 const outcomeFile = (id) => join(SCRATCH, `outcome-${id}-${settings.records}-${settings.runs}.json`);
 mkdirSync(SCRATCH, { recursive: true });
 console.log(`${machine()}\n`);
+const outcomes = [];
 for (const { id, title, run } of JOBS.filter(({ id }) => positionals.length === 0 || positionals.includes(id))) {
   const outcome = { id, title, ...(await run(settings)) };
   writeFileSync(outcomeFile(id), JSON.stringify(outcome));
+  outcomes.push(outcome);
   console.log(`${timesTable([outcome])}\n`);
-  for (const { text, measured, met } of outcome.targets)
-    console.log(`${met ? 'met   ' : 'MISSED'} ${text}: ${measured}`);
-  console.log();
 }
+console.log(targetsTable(outcomes));
 
 if (values['update-docs']) {
-  const outcomes = ids.map((id) => JSON.parse(readFileSync(outcomeFile(id), 'utf8')));
+  const all = ids.map((id) => JSON.parse(readFileSync(outcomeFile(id), 'utf8')));
   const conditions = `Measured on ${machine()}, with ${settings.records.toLocaleString('en')} records and ${settings.runs} runs.`;
-  const sections = { conditions, targets: targetsTable(outcomes), times: timesTable(outcomes) };
+  const sections = { conditions, targets: targetsTable(all), times: timesTable(all) };
   const page = join(DOCS, 'performance.md');
   const fill = (_all, name) => `<!-- bench: ${name} -->\n\n${sections[name]}\n\n<!-- end -->`;
   writeFileSync(page, readFileSync(page, 'utf8').replace(/<!-- bench: (\w+) -->[^]*?<!-- end -->/g, fill));
-  writeFileSync(join(DOCS, 'performance.svg'), chart(outcomes));
+  writeFileSync(join(DOCS, 'performance.svg'), chart(all));
   execFileSync('npx', ['prettier', '--write', page]);
 }

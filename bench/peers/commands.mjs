@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import {
   DUCKDB,
   javaDriver,
+  POLARS,
   pythonEnvironment,
   requireProgram,
   sparkClasspath,
@@ -29,15 +30,19 @@ export function duckdbLines(input, key, compression) {
   );
 }
 
+/** Streams a table into a directory for each region, as `csv` or `ndjson`. `options` are those of its scan. */
+export function polars(input, format, options) {
+  const partitions = "pl.PartitionBy(sys.argv[2], key='region', include_key=False)";
+  const program = `import polars as pl, sys; pl.scan_${format}(sys.argv[1], ${options}).sink_${format}(${partitions}, mkdir=True)`;
+  return [join(pythonEnvironment([POLARS]), 'python'), '-c', program, input, OUT];
+}
+
+const PACKAGES = { igzip: 'isal' };
+
 /** Converts to GBK and compresses, into one file. */
-export function iconvInto(input, compressor, extension) {
-  return shell(
-    'mkdir "$2"; iconv -f UTF-8 -t GBK "$1" | "$3" -c > "$2/all$4"',
-    input,
-    OUT,
-    requireProgram(compressor),
-    extension,
-  );
+export function iconvInto(input, compressor, extension, ...flags) {
+  const text = 'mkdir "$2"; iconv -f UTF-8 -t GBK "$1" | "${@:4}" -c > "$2/all$3"';
+  return shell(text, input, OUT, extension, requireProgram(compressor, PACKAGES[compressor]), ...flags);
 }
 
 /** Splits lines into a file for each value of an awk expression. */

@@ -16,6 +16,7 @@ export const HADOOP = [
 export const PYSPARK = 'pyspark==4.1.4';
 export const DUCKDB = 'duckdb==2.0.1';
 export const PYARROW = 'pyarrow==27.0.0';
+export const POLARS = 'polars==2.2.0';
 export const PANDAS = 'pandas==3.1.2';
 
 function exec(program, args, remedy, env = process.env) {
@@ -97,6 +98,14 @@ export function npmPackage(name, version) {
     exec('npm', ['install', '--prefix', into, '--ignore-scripts', `${name}@${version}`], 'install npm.'),
   );
   return join(directory, 'node_modules', name);
+}
+
+/** The files of a Debian package, unpacked and not installed. */
+export function debianFiles(name) {
+  return cached('debian', name, (into) => {
+    const fetch = 'cd "$1"; apt-get update -qq || true; apt-get download -qq "$2"; dpkg-deb -x ./*.deb .';
+    exec('sh', ['-e', '-c', fetch, 'sh', into, name], 'run this on Debian.');
+  });
 }
 
 /** The environment in which npm compiles add-ons. With Node's own headers at hand, node-gyp needs no download. */

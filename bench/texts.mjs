@@ -1,0 +1,34 @@
+// Real text of many kinds, for the size and the speed of deflate.
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { debianFiles, npmPackage } from '../test/interop/support/tools.mjs';
+import { SCRATCH } from './inputs.mjs';
+
+const vega = (name) => readFileSync(join(npmPackage('vega-datasets', '3.3.1'), 'data', name));
+const unzipped = (debianPackage, path) => gunzipSync(readFileSync(join(debianFiles(debianPackage), path)));
+
+function fortunes() {
+  const directory = join(debianFiles('fortunes'), 'usr/share/games/fortunes');
+  const names = readdirSync(directory).filter((name) => !name.includes('.'));
+  return Buffer.concat(names.sort().map((name) => readFileSync(join(directory, name))));
+}
+
+export const TEXTS = {
+  log: () => unzipped('gdb', 'usr/share/doc/gdb/check.log.gz'),
+  'CSV of places': () => vega('zipcodes.csv'),
+  'CSV of reports': () => vega('birdstrikes.csv'),
+  'JSON of numbers': () => vega('flights-200k.json'),
+  'JSON of events': () => vega('earthquakes.json'),
+  prose: fortunes,
+  dictionary: () => unzipped('dict-gcide', 'usr/share/dictd/gcide.dict.dz'),
+  'source code': () => readFileSync(createRequire(import.meta.url).resolve('typescript')),
+};
+
+/** A text repeated to `size`. Each is far longer than deflate's window, so the repeats do not help it. */
+export function textFile(name, size) {
+  const path = join(SCRATCH, `text-${name.replaceAll(' ', '-')}-${size}`);
+  if (!existsSync(path)) writeFileSync(path, Buffer.alloc(size, TEXTS[name]()));
+  return path;
+}
