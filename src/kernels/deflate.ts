@@ -1,7 +1,7 @@
 import binary from './assembly/deflate.js?kernel';
 import { kernelOf, type Global } from './instance.js';
 
-type Effort = readonly [depth: number, lazyDepth: number, lazyBelow: number, mostEntered: number];
+type Effort = readonly [thoroughFrom: number, depth: number];
 
 interface Exports {
   readonly INPUT: Global;
@@ -11,16 +11,16 @@ interface Exports {
   deflateLazily(size: number, ...effort: Effort): number;
 }
 
-/** The levels from 2 on, which search lazily. */
+/** The levels from 2 on, which search lazily. Where tokens are short, a deep search gains little for much time. */
 const EFFORTS: readonly Effort[] = [
-  [1, 0, 0, 8],
-  [2, 0, 0, 16],
-  [2, 1, 16, 32],
-  [4, 2, 32, 64],
-  [8, 4, 258, 258],
-  [24, 12, 258, 258],
-  [96, 48, 258, 258],
-  [256, 128, 258, 258],
+  [2000, 0],
+  [64, 2],
+  [32, 4],
+  [22, 8],
+  [22, 20],
+  [0, 24],
+  [0, 96],
+  [0, 256],
 ];
 /** The search reads this far past the input, where an earlier block must not show through. */
 const OVERHANG = 32;

@@ -13,8 +13,8 @@ export function deflateGreedily(size: u32): u32 {
   return u32(endOutput() - OUTPUT);
 }
 
-export function deflateLazily(size: u32, depth: u32, lazyDepth: u32, lazyBelow: u32, mostEntered: u32): u32 {
+export function deflateLazily(size: u32, thoroughFrom: u32, depth: u32): u32 {
   startOutput(OUTPUT);
-  searchLazily(INPUT + size, depth, lazyDepth, lazyBelow, mostEntered);
+  searchLazily(INPUT + size, thoroughFrom, depth);
   return u32(endOutput() - OUTPUT);
 }

@@ -2,13 +2,20 @@
 // distance's symbol plus one, or 0 for a literal. The high 16 are the distance's extra bits.
 import { add } from '../words';
 
-/** The high bits of a product with this depend on the low six bytes of a word, and on no others. */
-export const SIX_BYTE_FACTOR: u64 = 0x79b97f4a7c150000;
 export const TOKEN_KINDS: u32 = 512;
 export const DISTANCE_SYMBOLS: u32 = 30;
 /** How often each value of the low 9 bits has occurred in the block. */
 export const KIND_COUNTS: usize = memory.data(512 * 4, 4);
 export const DISTANCE_COUNTS: usize = memory.data(32 * 4, 4);
+
+/** Where the last search stopped, in the input and among the tokens. */
+export let reached: usize = 0;
+export let nextToken: usize = 0;
+
+export function setProgress(at: usize, token: usize): void {
+  reached = at;
+  nextToken = token;
+}
 
 /** @inline */
 export function putLiteral(token: usize, byte: u32): usize {
