@@ -109,6 +109,6 @@ export function streamCodec(options: StreamCodecOptions): Codec {
       const create = (): Duplex => (level === undefined ? (compress as () => Duplex)() : compress({ level }));
       return declared.appendable ? streamForEachBlock(create) : new StreamEncoder(create());
     },
-    decode: (chunks) => decodeThrough(declared, decompress, chunks),
+    decode: (chunks) => decodeThrough(declared, () => decompress(), chunks),
   });
 }

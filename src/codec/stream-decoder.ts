@@ -4,7 +4,7 @@ import { corrupt, corruptBecause, CUT_SHORT } from './corrupt.js';
 import { zlib } from './dependencies.js';
 
 /** Some releases of Node inflate all of one write whether or not anyone reads, and deflate expands 1,000-fold. */
-const LARGEST_WRITE = 64 * 1024;
+const LARGEST_WRITE = 128 * 1024;
 
 /** Calls `done` once both sides of a stream have ended, or with the error if it has failed or was closed early. */
 export function whenFinished(stream: Stream.Duplex, done: (error?: Error | null) => void): void {
@@ -71,28 +71,29 @@ class StreamDecoder {
 
 /**
  * Decodes a file through streams that `create` makes. Bytes that follow the end of the compressed data go to a new
- * stream if the format is appendable, and are an error if it is not.
+ * stream if the format is appendable, and are an error if it is not. `create` is told how many bytes are at hand.
  */
 export async function* decodeThrough(
   { name, appendable }: { readonly name: string; readonly appendable?: boolean },
-  create: () => Stream.Duplex,
+  create: (size: number) => Stream.Duplex,
   chunks: AsyncIterable<Uint8Array>,
 ): AsyncGenerator<Uint8Array> {
-  let decoder = new StreamDecoder(name, create());
+  let decoder: StreamDecoder | undefined;
   try {
     for await (const chunk of chunks) {
       for (let at = 0; at < chunk.length;) {
         const piece = chunk.subarray(at, at + LARGEST_WRITE);
+        decoder ??= new StreamDecoder(name, create(piece.length));
         const used = yield* decoder.write(piece);
         at += used;
         if (used === piece.length) continue;
         if (!appendable) throw corrupt(name, 'it holds bytes after the end of its stream');
         decoder.destroy();
-        decoder = new StreamDecoder(name, create());
+        decoder = undefined;
       }
     }
-    yield* decoder.end();
+    yield* (decoder ??= new StreamDecoder(name, create(0))).end();
   } finally {
-    decoder.destroy();
+    decoder?.destroy();
   }
 }

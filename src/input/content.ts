@@ -1,4 +1,5 @@
 import { PartfileError, toPartfileError } from '../base/errors.js';
+import { nextSlice } from '../base/pace.js';
 import type { Codec } from '../codec/codec.js';
 import { codecNames, detectCodec, resolveCodec } from '../codec/registry.js';
 import { ByteStream } from './byte-stream.js';
@@ -52,6 +53,8 @@ async function* oneAhead(chunks: AsyncGenerator<Uint8Array>): AsyncGenerator<Uin
     for (let next = await chunks.next(); !next.done;) {
       const ahead = chunks.next();
       ahead.catch(() => {});
+      // A stream starts on its next piece only after a turn of the event loop.
+      await nextSlice();
       yield next.value;
       next = await ahead;
     }

@@ -8,6 +8,8 @@ export interface Task<Setup, Note> {
   readonly perform: Perform<Setup, Note>;
   /** The module that exports `perform`, as an import with `?program` gives it. */
   readonly program: string;
+  /** Whether its results keep the main thread busy, so that it starts no thread for the last core. */
+  readonly sparesCore?: boolean;
 }
 
 export interface Job {

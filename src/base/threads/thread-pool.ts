@@ -36,6 +36,13 @@ export class ThreadPool {
     return this.#hands.size;
   }
 
+  /** Says that `size` bytes of work are to come, so that the first thread can start in the meantime. */
+  expect(size: number): void {
+    if (size <= BYTES_BEFORE_THREADS || this.#hands.size > 0 || this.#cannotStart) return;
+    this.#retireLater();
+    this.#start();
+  }
+
   /** `bytes` must stay unchanged until the promise settles, and `setup` for good. */
   run<Setup, Note>(task: Task<Setup, Note>, bytes: Uint8Array, setup: Setup, isQuick: boolean): Promise<Result<Note>> {
     return new Promise((resolve, reject) => {
@@ -94,6 +101,7 @@ export class ThreadPool {
     const { size } = this.#hands;
     if (this.#waiting.length === 0 || this.#cannotStart || size >= this.#size) return false;
     if (size === 0) return this.#bytesAsked > BYTES_BEFORE_THREADS || this.#waiting.some(({ isQuick }) => !isQuick);
+    if (size === this.#size - 1 && this.#waiting.every(({ task }) => task.sparesCore)) return false;
     return size < 2 * [...this.#hands].filter(({ isReady }) => isReady).length;
   }
 

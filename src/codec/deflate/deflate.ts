@@ -3,7 +3,14 @@ import { beyondLimit } from '../corrupt.js';
 import { zlib } from '../dependencies.js';
 import { MOST_AT_ONCE } from '../parser.js';
 import { decodeThrough } from '../stream-decoder.js';
-import { DEFLATE_BLOCK_SIZE, DEFLATE_LEVELS, Deflater, FINAL_BLOCK, LARGEST_AT_ONCE, OUTPUT_CHUNK } from './encode.js';
+import {
+  DEFLATE_BLOCK_SIZE,
+  DEFLATE_LEVELS,
+  Deflater,
+  FINAL_BLOCK,
+  inflateOptions,
+  LARGEST_AT_ONCE,
+} from './encode.js';
 import { deflateOptions } from './flushed.js';
 import { inflateAtOnce } from './inflate-sync.js';
 
@@ -41,7 +48,7 @@ function isZlibStream(head: Uint8Array): boolean {
 
 /** Bytes after the last block are allowed, because Avro's Python writers leave part of a zlib trailer there. */
 function inflateRaw(bytes: Uint8Array, limit: number): Promise<Uint8Array> {
-  const chunkSize = Math.min(6 * bytes.length + 64, OUTPUT_CHUNK);
+  const chunkSize = Math.min(6 * bytes.length + 64, 256 * 1024);
   return new Promise((resolve, reject) => {
     zlib().inflateRaw(bytes, { chunkSize, maxOutputLength: Math.max(1, limit) }, (error, result) => {
       const code = (error as { code?: string } | null)?.code;
@@ -66,7 +73,7 @@ export const deflate: Codec = {
     decompress: inflateRaw,
   },
   createEncoder: (level) => new DeflateEncoder(level, 'adler32'),
-  decode: (chunks) => decodeThrough(deflate, () => zlib().createInflate({ chunkSize: OUTPUT_CHUNK }), chunks),
+  decode: (chunks) => decodeThrough(deflate, (size) => zlib().createInflate(inflateOptions(size)), chunks),
   matches: isZlibStream,
   compressSync: (bytes, level) =>
     bytes.length > LARGEST_AT_ONCE ? undefined : zlib().deflateSync(bytes, deflateOptions(bytes.length, level)),

@@ -3,7 +3,14 @@ import { zlib } from '../dependencies.js';
 import { startsWith } from '../parser.js';
 import type { Compressed } from '../pieces.js';
 import { decodeThrough } from '../stream-decoder.js';
-import { DEFLATE_BLOCK_SIZE, DEFLATE_LEVELS, Deflater, FINAL_BLOCK, LARGEST_AT_ONCE, OUTPUT_CHUNK } from './encode.js';
+import {
+  DEFLATE_BLOCK_SIZE,
+  DEFLATE_LEVELS,
+  Deflater,
+  FINAL_BLOCK,
+  inflateOptions,
+  LARGEST_AT_ONCE,
+} from './encode.js';
 import { deflateOptions } from './flushed.js';
 import { inflateAtOnce } from './inflate-sync.js';
 
@@ -41,7 +48,7 @@ export const gzip: Codec = {
   levels: DEFLATE_LEVELS,
   appendable: true,
   createEncoder: (level) => new GzipEncoder(level, 'crc32'),
-  decode: (chunks) => decodeThrough(gzip, () => zlib().createGunzip({ chunkSize: OUTPUT_CHUNK }), chunks),
+  decode: (chunks) => decodeThrough(gzip, (size) => zlib().createGunzip(inflateOptions(size)), chunks),
   matches: (head) => startsWith(head, MAGIC),
   compressSync(bytes, level) {
     if (bytes.length > LARGEST_AT_ONCE) return undefined;

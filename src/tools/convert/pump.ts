@@ -47,7 +47,7 @@ export async function pump({ source, plan }: Conversion, destination: Destinatio
       const bypass = cut && runs?.runSetting() && reader instanceof TextReader ? await reader.bypass() : undefined;
       if (bypass === undefined) return;
       batches ??= new (await import('./batches/batch-pump.js')).BatchPump(cut!, runs!);
-      await batches.pump({ reader, bypass, writeHeld, mayStall: file.size === 0 });
+      await batches.pump({ reader, bypass, writeHeld, size: file.size });
     });
   }
 }

@@ -3,7 +3,7 @@
 const MEBIBYTE: usize = 1 << 20;
 const SLACK: usize = 1 << 10;
 
-export const LARGEST_BLOCK: u32 = 1 << 20;
+export const LARGEST_BLOCK: u32 = 8 << 20;
 export const MOST_RECORDS: u32 = 1 << 18;
 export const MOST_FIELDS: u32 = 4096;
 export const MOST_KEYS: u32 = 1 << 17;
@@ -32,6 +32,6 @@ export const DRAFT: usize = GROUPS + MOST_KEYS * 8;
 export const DRAFT_END: usize = DRAFT + MEBIBYTE;
 /** The records as they are written, in the order of the input. */
 export const SPELT: usize = DRAFT_END + SLACK;
-export const SPELT_END: usize = SPELT + 8 * MEBIBYTE;
+export const SPELT_END: usize = SPELT + 16 * MEBIBYTE;
 export const RESULT: usize = SPELT_END + SLACK;
-export const MEMORY_END: usize = RESULT + 16 * MEBIBYTE;
+export const MEMORY_END: usize = RESULT + 24 * MEBIBYTE;

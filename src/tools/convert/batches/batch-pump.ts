@@ -1,8 +1,10 @@
 import { coreCount } from '../../../base/pool.js';
+import { threads } from '../../../base/threads/thread-pool.js';
 import type { RecordReader } from '../../../input/record-reader.js';
 import { LF } from '../../../input/row-parser.js';
 import { LARGEST_BLOCK } from '../../../kernels/sort-plan.js';
 import { Sorter } from '../../../kernels/sort.js';
+import type { SortedBlock } from '../../../kernels/sorted-block.js';
 import type { RunTarget } from '../../../kit/run-target.js';
 import type { RowCut } from '../feeds.js';
 import { BlockWalk, type RecordWay } from './block-walk.js';
@@ -12,15 +14,17 @@ import { Sorting, type SortedBatch } from './sorting.js';
 const SAMPLE_SIZE = 8 << 10;
 /** A smaller block is not worth sorting. */
 const SMALLEST_BLOCK = 2 << 10;
+const USUAL_BLOCK = 1 << 20;
 const MOST_AHEAD = 16;
+const [SHORTEST_GOOD_RUN, LINES_IN_LARGE_BLOCK] = [4, 100_000];
 /** The first blocks are always poor where there are many keys, as each file starts with a single record. */
 const POOR_BLOCKS_ALLOWED = 12;
 const LONGEST_REST = 64;
 
 export interface BatchInput extends RecordWay {
   readonly reader: RecordReader;
-  /** Whether the input may pause for long. It is then not read ahead, so that what has come is written at once. */
-  readonly mayStall: boolean;
+  /** The size of the file. A stream has 0. It may stall, so it is not read ahead: what has come is written at once. */
+  readonly size: number;
 }
 
 /** A chunk of the input. The lines at its two ends may be cut, so only those between `start` and `end` are sorted. */
@@ -38,6 +42,7 @@ export class BatchPump {
   #sorting: Sorting | undefined;
   /** How many blocks in a row have mostly gone by the record, or could not be planned for. */
   #poorBlocks: number = 0;
+  #blockSize: number = USUAL_BLOCK;
 
   constructor(cut: RowCut, target: RunTarget) {
     this.#cut = cut;
@@ -48,6 +53,7 @@ export class BatchPump {
   async pump(input: BatchInput): Promise<void> {
     await input.writeHeld();
     if (!Sorter.isAvailable) return;
+    threads().expect(input.size);
     for (let sample; (sample = await input.bypass.nextChunk(SAMPLE_SIZE));) {
       const end = sample.lastIndexOf(LF) + 1;
       await feed(input, sample.subarray(0, end));
@@ -68,18 +74,28 @@ export class BatchPump {
   /** Goes on until the input ends, or until a new plan may do better. */
   async #writeWhileGood(input: BatchInput, sorting: Sorting): Promise<void> {
     const ahead: Chunk[] = [];
-    const mostAhead = input.mayStall ? 1 : Math.min(2 * coreCount(), MOST_AHEAD);
+    const bytesAhead = Math.min(2 * coreCount(), MOST_AHEAD) * USUAL_BLOCK;
     const poorest = Math.max(this.#poorBlocks, POOR_BLOCKS_ALLOWED);
     for (let written = 0; ;) {
       const isGood = this.#poorBlocks <= poorest && this.#target.runSetting()!.encoder === sorting.encoder;
-      const bytes = isGood ? await input.bypass.nextChunk(LARGEST_BLOCK) : undefined;
+      const bytes = isGood ? await this.#nextBlock(input) : undefined;
       if (bytes) ahead.push(chunkOf(bytes, input, sorting));
       if (ahead.length === 0) return;
+      const mostAhead = input.size === 0 ? 1 : Math.max(2, bytesAhead / this.#blockSize);
       if (!bytes || ahead.length > written || ahead.length >= mostAhead) {
         await this.#write(ahead.shift()!, input);
         written++;
       }
     }
+  }
+
+  async #nextBlock({ bypass, size }: BatchInput): Promise<Buffer | undefined> {
+    const chunks: Buffer[] = [];
+    for (let room = this.#blockSize, chunk; room >= USUAL_BLOCK && (chunk = await bypass.nextChunk(room));) {
+      room = size === 0 ? 0 : room - chunk.length;
+      chunks.push(chunk);
+    }
+    return chunks.length > 1 ? Buffer.concat(chunks) : chunks[0];
   }
 
   async #write({ bytes, start, end, sorted }: Chunk, input: BatchInput): Promise<void> {
@@ -90,8 +106,17 @@ export class BatchPump {
     for (let waiting; (waiting = walk.advance());) await waiting;
     const isPoor = walk.linesFed + batch.newKeys > batch.sorted.groups.length / 2;
     this.#poorBlocks = isPoor ? this.#poorBlocks + 1 : 0;
+    this.#fitBlockSize(batch.sorted);
     batch.release();
     await feed(input, bytes.subarray(end));
+  }
+
+  /** Each run costs a visit to its file, whose memory is cold where there are many. Larger blocks make longer runs. */
+  #fitBlockSize({ starts, groups, routes }: SortedBlock): void {
+    const [size, lines] = [starts[groups.length], groups.length];
+    const isScattered = routes.length * SHORTEST_GOOD_RUN > lines;
+    const roomy = Math.min(Math.floor((size * LINES_IN_LARGE_BLOCK) / lines), LARGEST_BLOCK);
+    this.#blockSize = Math.max(isScattered ? roomy : Math.min(this.#blockSize, roomy), USUAL_BLOCK);
   }
 
   /** Where sorting has not paid for a while, more and more chunks go by the record before it is tried again. */
@@ -103,10 +128,10 @@ export class BatchPump {
   }
 }
 
-function chunkOf(bytes: Buffer, { bypass, mayStall }: BatchInput, sorting: Sorting): Chunk {
+function chunkOf(bytes: Buffer, { bypass, size }: BatchInput, sorting: Sorting): Chunk {
   const [start, end] = [bytes.indexOf(LF) + 1, bytes.lastIndexOf(LF) + 1];
   if (end - start < SMALLEST_BLOCK || bypass.isMarked(bytes)) return { bytes, start, end };
-  const sorted = sorting.sort(bytes.subarray(start, end), mayStall);
+  const sorted = sorting.sort(bytes.subarray(start, end), size === 0);
   // After a bad record in an earlier chunk, nothing awaits this one.
   sorted.catch(() => {});
   return { bytes, start, end, sorted };

@@ -12,7 +12,7 @@ import { planSort, shapesOf, type Shapes } from './planning.js';
 import { perform, type SortNote, type SortSetup } from './task.js';
 import program from './task.js?program';
 
-const TASK = { perform, program };
+const TASK = { perform, program, sparesCore: true };
 
 export interface SortedBatch extends Batch {
   /** How many keys had to be given a path. */
