@@ -1,5 +1,14 @@
 // Makes the inputs of the benchmarks. Each is seeded, and kept in the temporary directory for later runs.
-import { closeSync, existsSync, mkdirSync, openSync, readFileSync, renameSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
 import { execFileSync } from 'node:child_process';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -115,4 +124,14 @@ export function clicksFile(count) {
 /** The events as objects. */
 export function* eventObjects(count) {
   for (const fields of eventFields(count)) yield Object.fromEntries(COLUMNS.map((name, at) => [name, fields[at]]));
+}
+
+/** A file that holds another so many times over. */
+export function repeatedFile(input, copies) {
+  const path = copies === 1 ? input : `${input}-times-${copies}.txt`;
+  if (existsSync(path)) return path;
+  const bytes = readFileSync(input);
+  for (let copy = 0; copy < copies; copy++) writeFileSync(`${path}.new`, bytes, { flag: copy === 0 ? 'w' : 'a' });
+  renameSync(`${path}.new`, path);
+  return path;
 }

@@ -1,8 +1,10 @@
 // Writes strings that are already in memory to one file, and times only that. Arguments: WRITER INPUT OUTPUT [SETTING].
 import { once } from 'node:events';
-import { closeSync, mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
+import { closeSync, createWriteStream, mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createGzip } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { openJob, SequenceFileOutputFormat, TextOutputFormat } from 'partfile';
 import SonicBoom from 'sonic-boom';
@@ -31,6 +33,12 @@ async function withPartfile(lines, format, keyOf) {
   await job.commit([await task.commit()]);
 }
 
+function* inGbk(lines) {
+  for (let start = 0; start < lines.length; start += 500) {
+    yield iconv.encode(`${lines.slice(start, start + 500).join('\n')}\n`, 'gbk');
+  }
+}
+
 const WRITERS = {
   text: (lines) => withPartfile(lines, new TextOutputFormat(JSON.parse(setting)), () => null),
   sequence: (lines) =>
@@ -49,10 +57,12 @@ const WRITERS = {
   'iconv-lite'(lines) {
     mkdirSync(output, { recursive: true });
     const descriptor = openSync(`${output}/file`, 'w');
-    for (let start = 0; start < lines.length; start += 500) {
-      writeSync(descriptor, iconv.encode(`${lines.slice(start, start + 500).join('\n')}\n`, 'gbk'));
-    }
+    for (const bytes of inGbk(lines)) writeSync(descriptor, bytes);
     closeSync(descriptor);
+  },
+  async 'node:zlib'(lines) {
+    mkdirSync(output, { recursive: true });
+    await pipeline(inGbk(lines), createGzip({ chunkSize: 1 << 18 }), createWriteStream(`${output}/file.gz`));
   },
 };
 

@@ -91,6 +91,18 @@ export default [
       };
     },
   },
+  {
+    id: 'strings-gzip',
+    title: 'Library: strings to GBK and gzip',
+    async run({ records, runs }) {
+      const [input, read] = [eventsFile(records), { charset: 'gbk' }];
+      const contenders = [
+        strings('partfile', 'text', input, '{"charset":"GBK","codec":"gzip"}', read),
+        strings('iconv-lite, zlib', 'node:zlib', input, '', read),
+      ];
+      return { results: await compare(contenders, { runs, expected: await digestOf([input]) }), targets: [] };
+    },
+  },
   { id: 'sequence-deflate', title: 'Library: SequenceFile, deflate blocks', run: toSequenceFile('deflate') },
   { id: 'sequence-snappy', title: 'Library: SequenceFile, snappy blocks', run: toSequenceFile('snappy') },
 ];

@@ -3,17 +3,25 @@ import { readFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { crc32, gzipSync, inflateRawSync } from 'node:zlib';
 import iconv from 'iconv-lite';
-import { eventFields, eventsFile } from '../inputs.mjs';
+import { eventFields, eventsFile, repeatedFile } from '../inputs.mjs';
 import { compare, OUT, PARTFILE, script, shell } from '../measure.mjs';
 import { atMost, withinMemory } from '../targets.mjs';
 
 const GBK = { charset: 'gbk' };
 const count = (number) => number.toLocaleString('en');
 
-function piped(input, copies, path) {
+function writeBy(path) {
   const flags = ['--delimiter', '|', '--path', path, '--charset', 'GBK', '--codec', 'gzip', '--no-sync'];
+  return [...PARTFILE, 'write', '-o', OUT, ...flags];
+}
+
+function piped(input, copies, path) {
   const text = 'ulimit -n 256; for copy in $(seq "$2"); do cat "$1"; done | "${@:3}"';
-  return shell(text, input, `${copies}`, ...PARTFILE, 'write', '-o', OUT, ...flags);
+  return shell(text, input, `${copies}`, ...writeBy(path));
+}
+
+function fromFile(input, copies, path) {
+  return shell('ulimit -n 256; "$@"', ...writeBy(path), repeatedFile(input, copies));
 }
 
 /** Checks that each user has one single-member file with its records in order, and sizes them compressed whole. */
@@ -37,18 +45,23 @@ function inspectByUser(records, users) {
   };
 }
 
-function byUser(records, users) {
-  const command = piped(eventsFile(records, { users }), 1, '{2}/{part}');
-  return { name: `${count(users)} keys`, command, read: GBK, inspect: inspectByUser(records, users) };
+function byUser(records, users, commandFor = fromFile) {
+  const command = commandFor(eventsFile(records, { users }), 1, '{2}/{part}');
+  return {
+    name: `${count(users)} keys${commandFor === piped ? ' from a pipe' : ''}`,
+    command,
+    read: GBK,
+    inspect: inspectByUser(records, users),
+  };
 }
 
 /** The targets compare the first two sizes. Further ones show where the memory levels off. */
-function tenfold(inputOptions, path, ...further) {
+function tenfold(commandFor, inputOptions, path, ...further) {
   return async ({ records }) => {
     const input = eventsFile(records, inputOptions);
     const contenders = [1, 10, ...further].map((copies) => ({
       name: `${count(records * copies)} records`,
-      command: piped(input, copies, path),
+      command: commandFor(input, copies, path),
     }));
     const results = await compare(contenders, { runs: 1 });
     const [few, many] = Object.values(results);
@@ -58,8 +71,13 @@ function tenfold(inputOptions, path, ...further) {
 }
 
 export default [
-  { id: 'records', title: 'Ten times the records, 24 keys', run: tenfold({}, '{19:%H}/{part}', 30) },
-  { id: 'records-keys', title: 'Ten times the records, 10,000 keys', run: tenfold({ users: 10_000 }, '{2}/{part}') },
+  { id: 'records', title: 'Ten times the records, 24 keys', run: tenfold(fromFile, {}, '{19:%H}/{part}') },
+  { id: 'records-pipe', title: 'Ten times the records, from a pipe', run: tenfold(piped, {}, '{19:%H}/{part}', 30) },
+  {
+    id: 'records-keys',
+    title: 'Ten times the records, 10,000 keys',
+    run: tenfold(fromFile, { users: 10_000 }, '{2}/{part}'),
+  },
   {
     id: 'keys',
     title: 'Ten times the keys',
@@ -88,7 +106,7 @@ export default [
     id: 'many-keys',
     title: '100,000 keys',
     async run({ records }) {
-      const results = await compare([byUser(records, 100_000)], { runs: 1 });
+      const results = await compare([byUser(records, 100_000), byUser(records, 100_000, piped)], { runs: 1 });
       return { results, targets: Object.values(results).map((result) => withinMemory(result)) };
     },
   },
