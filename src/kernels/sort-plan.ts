@@ -4,7 +4,7 @@
 export const MOST_FIELDS: number = 4096;
 export const MOST_MEMBERS: number = 256;
 export const MOST_TEXT: number = 256 << 10;
-export const LARGEST_BLOCK: number = 8 << 20;
+export const LARGEST_BLOCK: number = 4 << 20;
 
 /** How lines are cut, and which of them the reader must see for itself. */
 export interface LineRules {

@@ -2,8 +2,7 @@ import type { Outcome } from '../../base/threads/messages.js';
 import { Lazy } from '../dependencies.js';
 import { encodeInPieces, type Compressed } from '../pieces.js';
 import { CHECKSUMS } from './checksums.js';
-import { deflateFlushed } from './flushed.js';
-import type { DeflateSetup } from './task.js';
+import { perform, type DeflateSetup } from './task.js';
 
 /** Blocks share no history. At this size that costs under 1% against pigz, on logs and on prose. */
 export const DEFLATE_BLOCK_SIZE: number = 512 * 1024;
@@ -18,8 +17,8 @@ export function inflateOptions(size: number): { chunkSize: number } {
   return { chunkSize: Math.max(8 * size, 256 * 1024) };
 }
 
-/** For fewer bytes, zlib on this thread is done before the kernel has cleared its tables. */
-const SMALLEST_FOR_KERNEL = 4 * 1024;
+/** Fewer bytes are deflated here in less time than they take to reach a thread. */
+const SMALLEST_FOR_THREAD = 4 * 1024;
 const LARGEST_PIECE = 2 * DEFLATE_BLOCK_SIZE;
 
 const threaded = new Lazy(() => import('./threaded.js'));
@@ -43,7 +42,7 @@ export class Deflater {
   }
 
   encode(block: Uint8Array): Compressed {
-    if (block.length >= SMALLEST_FOR_KERNEL || this.#last) {
+    if (block.length >= SMALLEST_FOR_THREAD || this.#last) {
       return encodeInPieces(block, LARGEST_PIECE, (piece) => this.#encodePiece(piece));
     }
     return this.#summed(this.#deflateSmall(block), block.length);
@@ -58,12 +57,13 @@ export class Deflater {
 
   async #deflate(piece: Uint8Array): Promise<Outcome<number>> {
     const { level, checksum } = this;
-    if (piece.length < SMALLEST_FOR_KERNEL) return this.#deflateSmall(piece);
+    if (piece.length < SMALLEST_FOR_THREAD) return this.#deflateSmall(piece);
     return (threaded.loaded ?? (await threaded.load())).deflatePiece(piece, { level, checksum });
   }
 
   #deflateSmall(piece: Uint8Array): Outcome<number> {
-    return { bytes: deflateFlushed(piece, this.level), note: this.checksum ? CHECKSUMS[this.checksum].of(piece) : 0 };
+    const { bytes, note } = perform(piece, this);
+    return { bytes: Buffer.from(bytes), note };
   }
 
   #summed({ bytes, note }: Outcome<number>, length: number): Uint8Array {

@@ -3,7 +3,7 @@
 const MEBIBYTE: usize = 1 << 20;
 const SLACK: usize = 1 << 10;
 
-export const LARGEST_BLOCK: u32 = 8 << 20;
+export const LARGEST_BLOCK: u32 = 4 << 20;
 export const MOST_RECORDS: u32 = 1 << 18;
 export const MOST_FIELDS: u32 = 4096;
 export const MOST_KEYS: u32 = 1 << 17;

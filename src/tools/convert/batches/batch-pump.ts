@@ -4,7 +4,6 @@ import type { RecordReader } from '../../../input/record-reader.js';
 import { LF } from '../../../input/row-parser.js';
 import { LARGEST_BLOCK } from '../../../kernels/sort-plan.js';
 import { Sorter } from '../../../kernels/sort.js';
-import type { SortedBlock } from '../../../kernels/sorted-block.js';
 import type { RunTarget } from '../../../kit/run-target.js';
 import type { RowCut } from '../feeds.js';
 import { BlockWalk, type RecordWay } from './block-walk.js';
@@ -16,7 +15,9 @@ const SAMPLE_SIZE = 8 << 10;
 const SMALLEST_BLOCK = 2 << 10;
 const USUAL_BLOCK = 1 << 20;
 const MOST_AHEAD = 16;
-const [SHORTEST_GOOD_RUN, LINES_IN_LARGE_BLOCK] = [4, 100_000];
+const SHORTEST_GOOD_RUN = 6;
+/** Where records are scattered over more routes, no block makes runs of them, and sorting only costs memory. */
+const MANY_ROUTES = 25_000;
 /** The first blocks are always poor where there are many keys, as each file starts with a single record. */
 const POOR_BLOCKS_ALLOWED = 12;
 const LONGEST_REST = 64;
@@ -104,19 +105,19 @@ export class BatchPump {
     await feed(input, bytes.subarray(0, start));
     const walk = new BlockWalk(batch, input, this.#target);
     for (let waiting; (waiting = walk.advance());) await waiting;
-    const isPoor = walk.linesFed + batch.newKeys > batch.sorted.groups.length / 2;
-    this.#poorBlocks = isPoor ? this.#poorBlocks + 1 : 0;
-    this.#fitBlockSize(batch.sorted);
+    const singles = walk.linesFed + (batch.routeCount > MANY_ROUTES ? batch.paths.length : batch.newKeys);
+    this.#poorBlocks = singles > batch.sorted.groups.length / 2 ? this.#poorBlocks + 1 : 0;
+    this.#fitBlockSize(batch);
     batch.release();
     await feed(input, bytes.subarray(end));
   }
 
-  /** Each run costs a visit to its file, whose memory is cold where there are many. Larger blocks make longer runs. */
-  #fitBlockSize({ starts, groups, routes }: SortedBlock): void {
-    const [size, lines] = [starts[groups.length], groups.length];
-    const isScattered = routes.length * SHORTEST_GOOD_RUN > lines;
-    const roomy = Math.min(Math.floor((size * LINES_IN_LARGE_BLOCK) / lines), LARGEST_BLOCK);
-    this.#blockSize = Math.max(isScattered ? roomy : Math.min(this.#blockSize, roomy), USUAL_BLOCK);
+  /** Each run costs a visit to its file, whose memory is cold where there are many. A large block makes longer runs. */
+  #fitBlockSize({ input, sorted, newKeys, routeCount }: SortedBatch): void {
+    const lines = sorted.groups.length;
+    if (newKeys * SHORTEST_GOOD_RUN > lines) return;
+    const wanted = routeCount > MANY_ROUTES ? 0 : (input.length / lines) * routeCount * SHORTEST_GOOD_RUN;
+    this.#blockSize = Math.min(Math.max(Math.round(wanted), USUAL_BLOCK), LARGEST_BLOCK);
   }
 
   /** Where sorting has not paid for a while, more and more chunks go by the record before it is tried again. */

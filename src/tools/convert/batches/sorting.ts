@@ -17,6 +17,8 @@ const TASK = { perform, program, sparesCore: true };
 export interface SortedBatch extends Batch {
   /** How many keys had to be given a path. */
   readonly newKeys: number;
+  /** How many routes the thread that sorted it knows. */
+  readonly routeCount: number;
   readonly release: () => void;
 }
 
@@ -74,7 +76,7 @@ export class Sorting {
     const sorted = new SortedBlock(bytes);
     const paths: string[] = [];
     for (const route of sorted.routes) paths.push(known[route]);
-    return { input, sorted, paths, terms: this.#terms, newKeys: note.newKeys, release };
+    return { input, sorted, paths, terms: this.#terms, newKeys: note.newKeys, routeCount: known.length, release };
   }
 }
 
