@@ -157,6 +157,7 @@ function declaredChecks(trial: Trial): Entry[] {
       !hasMembers && (declaresAppending || (format && canRead)),
     ],
     ['writes the same by rows as by plain values', rows.writesRowsAsValues, format?.rows],
+    ['writes the same by batches as by rows', rows.spellsAsItWrites, format?.rows && writer.spellingOf !== undefined],
     ['converts its own files by rows', rows.convertsOwnFiles, format?.rows && hasReader],
     [
       'writes the same with copiesText as without',

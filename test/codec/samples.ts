@@ -82,3 +82,6 @@ export function flipped(bytes: Uint8Array, bit: number): Buffer {
   copy[bit >> 3] ^= 1 << (bit & 7);
   return copy;
 }
+
+/** The levels of gzip and deflate. */
+export const EVERY_LEVEL = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];

@@ -1,9 +1,11 @@
-// What a definition says about the fast way of `convert`: `rows` and `copiesText`.
+// What a definition says about the fast way of `convert`: `rows`, `copiesText` and `spellingOf`.
 import assert from 'node:assert/strict';
 import { builtInFormats } from '../../formats/public.js';
+import type { FormatSpecification } from '../../kit/format-definition.js';
 import { convert } from '../../tools/convert/convert.js';
 import type { ConvertOptions } from '../../tools/convert/options.js';
 import { StrictFileSystem } from '../strict-file-system.js';
+import { intercept } from './open-file.js';
 import { orFail, type Trial } from './trial.js';
 
 /** These have what a writer of rows is likely to get wrong: escapes, nulls, empty fields and typed values. */
@@ -13,6 +15,26 @@ const SAMPLES: Readonly<Record<string, string>> = {
   jsonl:
     '{"id":"a","text":"北京","n":1}\n{"id":"b","text":"\\"x\\", \\\\y","n":2.5}\n{"id":"c","text":null,"n":true}\n',
 };
+
+/** The start of a file goes by the record, so the rows that matter stand after so much text. */
+const BEFORE_BATCHES = 112 << 10;
+const SIGNS = ' !"#$%&\'()*+,-./:;<=>?@[\\]^_`{|}~';
+
+/** Lengthens an input until it makes batches. A sample also gets each sign that a writer may have to escape. */
+function forBatches(name: string, input: string | Buffer): string {
+  const lineOf = (text: string): string => {
+    if (name === 'jsonl') return `${JSON.stringify({ id: text, text, n: 6 })}\n`;
+    return name === 'csv' ? `${`"${text.replaceAll('"', '""')}",`.repeat(2)}6\n` : `${text}\t${text}\t6\n`;
+  };
+  const text = String(input);
+  const rows = text.slice(name === 'csv' ? text.indexOf('\n') + 1 : 0);
+  const isSample = typeof input === 'string';
+  const filler = isSample ? lineOf('x'.repeat(500)) : rows;
+  const signs = isSample ? [...SIGNS].flatMap((sign) => [`${sign}x`, `x${sign}y`, `x${sign}`]) : [];
+  return (
+    text + filler.repeat(BEFORE_BATCHES / (filler.length || 1)) + signs.map(lineOf).join('') + rows + filler.repeat(4)
+  );
+}
 
 /** The file that `convert` makes of `input`. */
 async function converted(trial: Trial, input: Buffer | string, options: ConvertOptions): Promise<Buffer> {
@@ -24,7 +46,7 @@ async function converted(trial: Trial, input: Buffer | string, options: ConvertO
 }
 
 /** Holds the way by rows to the way that `other` chooses, for each input that this other way accepts. */
-async function compareWays(trial: Trial, other: ConvertOptions, fault: string): Promise<void> {
+async function compareWays(trial: Trial, other: ConvertOptions, fault: string, isBatched = false): Promise<void> {
   let compared = 0;
   let refusal: unknown;
   for (const inputFormat of builtInFormats.filter(({ name }) => name in SAMPLES)) {
@@ -33,9 +55,13 @@ async function compareWays(trial: Trial, other: ConvertOptions, fault: string): 
     const own = await trial.files(inputFormat.create()).catch(() => []);
     const [first, second] = name === 'text' ? [1, 2] : ['id', 'text'];
     for (const input of [SAMPLES[name], ...own]) {
+      // Long inputs take time, so the subject's records are lengthened only if it refuses the samples.
+      if (isBatched && typeof input !== 'string' && compared > 0) break;
       for (const choice of [{}, { key: first }, { key: first, value: second }, { value: [second, first] }]) {
         const run = (way: ConvertOptions): Promise<Buffer> =>
-          converted(trial, input, { inputFormat, ...choice, ...way });
+          isBatched
+            ? converted(trial, forBatches(name, input), { inputFormat, badRecords: 'divert', ...choice, ...way })
+            : converted(trial, input, { inputFormat, ...choice, ...way });
         const model = await run(other).catch((error: unknown) => void (refusal ??= error));
         if (model === undefined) continue;
         const where = `${fault}\nThe input is ${JSON.stringify(String(input))}, with ${JSON.stringify(choice)}.`;
@@ -55,6 +81,13 @@ export function writesRowsAsValues(trial: Trial): Promise<void> {
 export function copiesSameText(trial: Trial): Promise<void> {
   const fault = 'copiesText changes the file: have it give true only where writeRow uses nothing but row.text';
   return compareWays(trial, { format: trial.varied({ copiesText: undefined }) }, fault);
+}
+
+export function spellsAsItWrites(trial: Trial): Promise<void> {
+  const fault = 'batches give another file than single rows: spellingOf must avoid all that writeRow treats specially';
+  const create: FormatSpecification['create'] = (options, source) =>
+    intercept(trial.format.create(options, source), (make) => Object.assign(make(), { spellingOf: undefined }));
+  return compareWays(trial, { format: trial.varied({ create }) }, fault, true);
 }
 
 export async function convertsOwnFiles(trial: Trial): Promise<void> {

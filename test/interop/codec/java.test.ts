@@ -12,6 +12,7 @@ import {
   chunked,
   decodeFile,
   encodeFile,
+  EVERY_LEVEL,
   lines,
   LZ4_FALLBACKS,
   noisyLine,
@@ -41,6 +42,8 @@ const SAMPLES: Record<string, Uint8Array[]> = {
 const APPENDS = Array.from({ length: 40 }, (_, index) => lines(1 + ((index * 37) % 300)));
 /** The add-on, where there is one, compresses only the small blocks. */
 const SMALL_AND_LARGE = [HELLO, lines(500), lines(9000)];
+const DEFLATED = ['gzip', 'deflate'].flatMap((codec) => EVERY_LEVEL.map((level) => [codec, level] as const));
+const VARIED = [HELLO, lines(9000), noisyLine(100_000), ...SAMPLES.repetitive];
 
 const directory = mkdtempSync(join(tmpdir(), 'partfile-codec-'));
 const digest = (bytes: Uint8Array) => `${bytes.length} ${createHash('sha1').update(bytes).digest('hex')}`;
@@ -67,6 +70,8 @@ beforeAll(async () => {
     read(codec, 'appended', Buffer.concat([hello, await compress(codec, lines(2000))]));
     read(codec, 'appended-to-empty', Buffer.concat([await compress(codec, Buffer.alloc(0)), hello]));
   }
+  for (const [codec, level] of DEFLATED)
+    read(codec, `level-${level}`, await encodeFile(resolveCodec(codec), VARIED, level));
   read('bzip2', 'often-appended', Buffer.concat(await Promise.all(APPENDS.map((it) => compress('bzip2', it)))));
   for (const [kind, codec] of FALLBACKS) read(codec.name, kind, await encodeFile(codec, SMALL_AND_LARGE));
   runJava(join(import.meta.dirname, 'CodecDriver.java'), [], {
@@ -104,6 +109,10 @@ describe.each([...HADOOP_CODECS, ...OTHER_CODECS])('%s', (name) => {
     const empty = await compress(codec, Buffer.alloc(0));
     expect(javaReads('appended-to-empty', HELLO)).toBe(!(await endsWithTerminator(codec, empty, () => chunked(empty))));
   });
+});
+
+test.each(DEFLATED)('Hadoop reads our %s at level %i', (codec, level) => {
+  expect(resultOf('stream', codec, `level-${level}`).equals(Buffer.concat(VARIED))).toBe(true);
 });
 
 test('the optional add-ons are compiled, so that both they and their fallbacks are tested', () => {

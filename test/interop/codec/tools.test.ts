@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { compress } from '../../../src/codec/buffers.js';
 import { detectCodec, resolveCodec } from '../../../src/codec/registry.js';
 import { streamCodec } from '../../../src/codec/stream-codec.js';
-import { decodeFile, encodeFile, lines, noise, PORTABLE, split } from '../../codec/samples.js';
+import { decodeFile, encodeFile, EVERY_LEVEL, lines, noise, PORTABLE, split } from '../../codec/samples.js';
 import { runOrFail } from '../../support/command.js';
 import { temporaryDirectory } from '../../support/temporary.js';
 import { requireProgram } from '../support/tools.mjs';
@@ -49,6 +49,10 @@ describe.each(TOOLS)('%s and the %s command', (name, program, settings) => {
     expect((await decodeFile(codec, files[1])).length).toBe(0);
     expect((await decodeFile(codec, Buffer.concat(files), 9973)).equals(Buffer.concat(inputs))).toBe(true);
   });
+});
+
+test.each(EVERY_LEVEL)('gzip -t passes our deflate at level %i', async (level) => {
+  expect(tool('gzip', ['-t'], await encodeFile(resolveCodec('gzip'), [lines(3), MIXED, TEXT], level))).toHaveLength(0);
 });
 
 test.each([
