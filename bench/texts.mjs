@@ -6,7 +6,9 @@ import { gunzipSync } from 'node:zlib';
 import { debianFiles, npmPackage } from '../test/interop/support/tools.mjs';
 import { SCRATCH } from './inputs.mjs';
 
-const vega = (name) => readFileSync(join(npmPackage('vega-datasets', '3.3.1'), 'data', name));
+/** Outputs are compared by their lines, so a file of one line gets an ending. */
+const vega = (name) =>
+  Buffer.from(`${readFileSync(join(npmPackage('vega-datasets', '3.3.1'), 'data', name), 'utf8').trimEnd()}\n`);
 const unzipped = (debianPackage, path) => gunzipSync(readFileSync(join(debianFiles(debianPackage), path)));
 
 function fortunes() {

@@ -14,11 +14,11 @@ interface Exports {
 /** The levels from 2 on, which search lazily. Where tokens are short, a deep search gains little for much time. */
 const EFFORTS: readonly Effort[] = [
   [2000, 0],
-  [64, 2],
-  [32, 4],
-  [22, 8],
+  [48, 10],
+  [32, 12],
+  [22, 14],
   [22, 20],
-  [0, 24],
+  [0, 40],
   [0, 96],
   [0, 256],
 ];

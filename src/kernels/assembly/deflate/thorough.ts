@@ -48,7 +48,10 @@ function gainOfMatch(match: u32, literalCost: i32): i32 {
   return gainOf(match >> 16, match & 0xffff, literalCost);
 }
 
-/** Like `searchQuickly`. It tries `depth` places for a match, and half as many for a better one at the next byte. */
+/**
+ * Like `searchQuickly`. It tries `depth` places for a match, and half as many for a better one at the next byte. A match
+ * that is long for that depth is taken as it is, and only the places at its ends are entered.
+ */
 export function searchThoroughly(
   at: usize,
   end: usize,
@@ -58,6 +61,7 @@ export function searchThoroughly(
   depth: u32,
 ): void {
   const lastHashed = end - 8;
+  const enough = min<u32>(max<u32>(2 * depth + 8, 48), LONGEST_MATCH);
   while (at <= lastHashed && token < tokensEnd) {
     let match = search(at, end, 3, depth);
     if ((match & 0xffff) === 0 || gainOfMatch(match, literalCost) < LEAST_GAIN) {
@@ -65,14 +69,19 @@ export function searchThoroughly(
       continue;
     }
     let next = at + 1;
-    while (match >> 16 < LONGEST_MATCH && next <= lastHashed) {
+    while (match >> 16 < enough && next <= lastHashed) {
       const later = search(next++, end, match >> 16, depth >> 1);
       if ((later & 0xffff) === 0 || gainOfMatch(later, literalCost) <= gainOfMatch(match, literalCost)) break;
       token = putLiteral(token, load<u8>(at++));
       match = later;
     }
     token = putMatch(token, match >> 16, match & 0xffff);
-    for (at += match >> 16; next < at; next++) enterChained(next);
+    at += match >> 16;
+    if (at > next + enough + 16) {
+      for (const headEnd = next + (enough >> 1); next < headEnd; next++) enterChained(next);
+      next = at - (enough >> 1) - 16;
+    }
+    for (; next < at; next++) enterChained(next);
   }
   setProgress(at, token);
 }
