@@ -11,9 +11,9 @@ interface Exports {
   deflateLazily(size: number, ...effort: Effort): number;
 }
 
-/** The levels from 2 on, which search lazily. Where tokens are short, a deep search gains little for much time. */
+/** The levels from 2 on, which search lazily. A depth of 0 follows no chain. Where tokens are short, a deep search gains little for much time. */
 const EFFORTS: readonly Effort[] = [
-  [2000, 0],
+  [0, 0],
   [48, 10],
   [32, 12],
   [22, 14],

@@ -30,6 +30,22 @@ test.each(Object.entries(TEXTS))(
   },
 );
 
+const ofFewLetters = (size: number, letters: string) =>
+  noise(size).map((byte) => letters.charCodeAt(byte % letters.length));
+
+test.each([
+  ['one byte', Buffer.alloc(SIZE)],
+  ['two bytes in turn', Buffer.alloc(SIZE, 'ab')],
+  ['long runs', Buffer.alloc(SIZE, `${' '.repeat(999)}x`)],
+  ['a repeated string of two letters', Buffer.alloc(SIZE, ofFewLetters(300, '01'))],
+  ['a repeated string of four letters', Buffer.alloc(SIZE, ofFewLetters(9000, 'ACGT'))],
+  ['four letters at random', ofFewLetters(SIZE, 'ACGT')],
+])('cheap literals do not hide the matches in %s', (_, text) => {
+  for (const level of [6, 7]) {
+    expect(deflateByKernel(text, level)!.length / deflateFlushed(text, 6).length, `level ${level}`).toBeLessThan(1.25);
+  }
+});
+
 test.each([1, 2, 3, 4, 5, 6, 7, 8, 9])('at level %i, no block depends on the one before it', (level) => {
   const block = Buffer.concat([TEXTS.code.subarray(0, 70_000), noise(500), Buffer.alloc(5000, 'ab')]);
   const [first, second] = [Buffer.alloc(200_000, 'ab'), TEXTS.code].map((before) => {

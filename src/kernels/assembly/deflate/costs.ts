@@ -18,7 +18,7 @@ function logarithm(value: u32): i32 {
   return i32(reinterpret<u32>(f32(value)) >> 19);
 }
 
-/** The mean cost of a literal among `total` symbols. */
+/** The mean cost of a literal among `total` symbols. No code is shorter than one bit. */
 export function literalCostOf(counts: usize, total: u32): i32 {
   let sum: i32 = 0;
   let literals: i32 = 1;
@@ -27,7 +27,7 @@ export function literalCostOf(counts: usize, total: u32): i32 {
     sum += count * (logarithm(total) - logarithm(count));
     literals += count;
   }
-  return sum / literals;
+  return max(sum / literals, 16);
 }
 
 /** Matches will take the common bytes, so those that are left cost about one bit more than the sample shows. */

@@ -11,6 +11,9 @@ const STRETCH: u32 = 512;
 /** A stretch may run over by a literal for each length that a match can have. */
 const LAST_STRETCH: usize = TOKENS + TOKENS_SIZE - 4 * STRETCH - 2048;
 
+/** Literals that cost less than three bits are of few kinds. Six of them recur so often that only a chain finds a long match. */
+const CHEAP_LITERAL: i32 = 48;
+
 /** A stretch is searched to `depth` if a token of the last ones stood for at least `thoroughFrom` quarters of a byte. */
 export function searchLazily(end: usize, thoroughFrom: u32, depth: u32): void {
   memory.fill(SHORT_HEADS, 0, 3 * TABLE_SIZE);
@@ -21,7 +24,8 @@ export function searchLazily(end: usize, thoroughFrom: u32, depth: u32): void {
     let token = TOKENS;
     for (; at <= end - 8 && token < LAST_STRETCH; at = reached, token = nextToken) {
       const tokensEnd = token + 4 * STRETCH;
-      if (covered * 4 < thoroughFrom * STRETCH) searchQuickly(at, end, token, tokensEnd, literalCost);
+      const isQuick = depth === 0 || (covered * 4 < thoroughFrom * STRETCH && literalCost >= CHEAP_LITERAL);
+      if (isQuick) searchQuickly(at, end, token, tokensEnd, literalCost);
       else searchThoroughly(at, end, token, tokensEnd, literalCost, depth);
       covered = (covered + u32(reached - at)) >> 1;
     }

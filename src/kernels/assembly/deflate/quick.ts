@@ -23,7 +23,8 @@ export function searchQuickly(at: usize, end: usize, token: usize, tokensEnd: us
     enterBoth(at);
     let distance = select<u32>(near, far, u32(far - 1 >= WINDOW) | (load<u32>(at - far) ^ u32(word)));
     const same = i32(ctz(load<u64>(at - distance) ^ word) >> 3);
-    const excess = gainOf(same, distance, literalCost) - LEAST_GAIN;
+    // A match of the whole word may go on, so it is judged once its length is known.
+    const excess = gainOf(same + (same >> 3) * LONGEST_MATCH, distance, literalCost) - LEAST_GAIN;
     // One branch stands for all four conditions, as each is met unless its sign is set.
     if ((excess | (same - 4) | i32(distance - 1) | i32(WINDOW - distance)) < 0) {
       token = putLiteral(token, u32(word) & 0xff);
@@ -31,6 +32,10 @@ export function searchQuickly(at: usize, end: usize, token: usize, tokensEnd: us
       continue;
     }
     let length = commonLength(at - distance, at, min(u32(end - at), LONGEST_MATCH));
+    if (gainOf(length, distance, literalCost) < LEAST_GAIN) {
+      token = putLiteral(token, load<u8>(at++));
+      continue;
+    }
     let next = at + 1;
     while (true) {
       // A longer match at the next byte must hold the six bytes that end two past this one.
