@@ -52,12 +52,7 @@ export class ThreadPool {
         bytes,
         setup,
         isQuick,
-        resolve: (carrier, size, note) =>
-          resolve({
-            bytes: new Uint8Array(carrier, 0, size),
-            note: note as Note,
-            release: () => this.#carriers.give(carrier),
-          }),
+        resolve: (carrier, size, note) => resolve(this.#resultIn(carrier, size, note as Note)),
         reject: (error) => reject(toPartfileError(error, 'IO_FAILED', 'a worker thread failed')),
       });
       this.#dispatch();
@@ -69,10 +64,12 @@ export class ThreadPool {
     const pending = task.perform(bytes, setup);
     // The outcome is valid only until the task runs again, which an `await` would allow.
     const outcome = pending instanceof Promise ? await pending : pending;
-    const carrier = this.#carriers.load(outcome.bytes);
-    const release = (): void => this.#carriers.give(carrier);
     this.#retireLater();
-    return { bytes: new Uint8Array(carrier, 0, outcome.bytes.length), note: outcome.note, release };
+    return this.#resultIn(this.#carriers.load(outcome.bytes), outcome.bytes.length, outcome.note);
+  }
+
+  #resultIn<Note>(carrier: ArrayBuffer, size: number, note: Note): Result<Note> {
+    return { bytes: new Uint8Array(carrier, 0, size), note, release: () => this.#carriers.give(carrier) };
   }
 
   #dispatch(): void {

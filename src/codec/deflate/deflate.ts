@@ -10,6 +10,7 @@ import {
   FINAL_BLOCK,
   inflateOptions,
   LARGEST_AT_ONCE,
+  OUTPUT_CHUNK,
 } from './encode.js';
 import { deflateOptions } from './flushed.js';
 import { inflateAtOnce } from './inflate-sync.js';
@@ -48,7 +49,7 @@ function isZlibStream(head: Uint8Array): boolean {
 
 /** Bytes after the last block are allowed, because Avro's Python writers leave part of a zlib trailer there. */
 function inflateRaw(bytes: Uint8Array, limit: number): Promise<Uint8Array> {
-  const chunkSize = Math.min(6 * bytes.length + 64, 256 * 1024);
+  const chunkSize = Math.min(6 * bytes.length + 64, OUTPUT_CHUNK);
   return new Promise((resolve, reject) => {
     zlib().inflateRaw(bytes, { chunkSize, maxOutputLength: Math.max(1, limit) }, (error, result) => {
       const code = (error as { code?: string } | null)?.code;

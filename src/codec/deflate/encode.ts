@@ -12,9 +12,12 @@ export const FINAL_BLOCK: readonly number[] = [0x03, 0x00];
 /** `compressSync` declines a value that is larger than this. */
 export const LARGEST_AT_ONCE: number = 16 * 1024;
 
+/** Inflating usually puts out chunks of this size. */
+export const OUTPUT_CHUNK: number = 256 * 1024;
+
 /** The options for a stream that inflates pieces of `size` bytes. Each chunk that it fills costs a trip to a thread. */
 export function inflateOptions(size: number): { chunkSize: number } {
-  return { chunkSize: Math.max(8 * size, 256 * 1024) };
+  return { chunkSize: Math.max(8 * size, OUTPUT_CHUNK) };
 }
 
 /** Fewer bytes are deflated here in less time than they take to reach a thread. */

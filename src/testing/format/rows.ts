@@ -57,11 +57,10 @@ async function compareWays(trial: Trial, other: ConvertOptions, fault: string, i
     for (const input of [SAMPLES[name], ...own]) {
       // Long inputs take time, so the subject's records are lengthened only if it refuses the samples.
       if (isBatched && typeof input !== 'string' && compared > 0) break;
+      const text = isBatched ? forBatches(name, input) : input;
+      const common: ConvertOptions = isBatched ? { inputFormat, badRecords: 'divert' } : { inputFormat };
       for (const choice of [{}, { key: first }, { key: first, value: second }, { value: [second, first] }]) {
-        const run = (way: ConvertOptions): Promise<Buffer> =>
-          isBatched
-            ? converted(trial, forBatches(name, input), { inputFormat, badRecords: 'divert', ...choice, ...way })
-            : converted(trial, input, { inputFormat, ...choice, ...way });
+        const run = (way: ConvertOptions): Promise<Buffer> => converted(trial, text, { ...common, ...choice, ...way });
         const model = await run(other).catch((error: unknown) => void (refusal ??= error));
         if (model === undefined) continue;
         const where = `${fault}\nThe input is ${JSON.stringify(String(input))}, with ${JSON.stringify(choice)}.`;
